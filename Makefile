@@ -1,5 +1,12 @@
 # `make help` lists the targets. Each folder's build.mk has the rules for what is in it.
 
+# Everything else works with Windows line endings, but bash takes them for part of a word.
+WITH_CRLF := $(shell grep -l "$$(printf '\r')" tools/setup tools/packages)
+ifneq ($(WITH_CRLF),)
+  $(error This tree was given Windows line endings (CRLF), which bash cannot read. \
+    To mend it, run: perl -pi -e 's/\r//' $(WITH_CRLF))
+endif
+
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
