@@ -32,8 +32,9 @@ DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))
 
 # Before version 4.4, make does not pass its command line's variables to $(shell).
 # GDB=1 names no tool: it asks `make check` for a debugger.
+# A zip may have lost the script's run bit, so bash is named.
 SETUP := $(foreach tool,TOOLPREFIX QEMU $(if $(filter 1,$(GDB)),,GDB) PYTHON, \
-  $(tool)=$(call quote,$($(tool)))) $(if $(filter 1,$(GDB)),GDB=) tools/setup
+  $(tool)=$(call quote,$($(tool)))) $(if $(filter 1,$(GDB)),GDB=) bash tools/setup
 
 ifneq ($(if $(DRY_RUN),,$(NEEDS)),)
   ifneq ($(shell $(SETUP) $(NEEDS) >&2 && echo ready),ready)

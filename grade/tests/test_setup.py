@@ -145,3 +145,8 @@ def test_an_old_compiler_with_another_prefix_is_used(tree):
     host.fake("riscv64-linux-gnu-gcc", 'case "$*" in *zicsr*) exit 1; esac')
     commands = tree.check("-n", "V=1", "kernel/kernel")
     assert "riscv64-linux-gnu-gcc -march=rv64imac -mabi=lp64 " in commands
+
+
+def test_a_tree_without_run_bits_builds(tree):
+    (tree / "tools/setup").chmod(0o644)
+    assert "denied" not in tree.check("all")
