@@ -76,7 +76,7 @@ $(patsubst %,build/%.o,$(wildcard mkfs/*.c)): build/host.flags
 # guest changes its date, so a stamp says which files it has yet to get. It is the target
 # of no recipe, because make deletes the target of a recipe that fails.
 
-FS_FILES := build/README $(USER_PROGRAMS)
+FS_FILES := build/README $(ROOT_PROGRAMS) $(EXTRA_PROGRAMS)
 
 make-image = $(call say,MKFS,fs.img)mkfs/mkfs build/fs.new $(FS_FILES) && mv build/fs.new fs.img
 update-image = $(call say,PUT,$(patsubst _%,%,$(notdir $?)) in fs.img)mkfs/mkfs --update fs.img $?

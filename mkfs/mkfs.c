@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "image.h"
+#include "kernel/extras.h"
 
 #define MIN_LOG 31 // stock xv6 uses this many log blocks, whatever the superblock says
 
@@ -17,6 +18,7 @@ static const char usage[] =
 struct input {
   const char *path;
   struct name name;
+  bool extra; // it goes in /EXTRAS, and not in the root
   enum { ADDED, REPLACED, UNCHANGED } fate;
 };
 
@@ -83,14 +85,24 @@ static struct name name_for(const char *path)
   return name_from(base + (*base == '_'), DIRSIZ);
 }
 
+static bool is_in_extras_folder(const char *path)
+{
+  size_t length = strlen(EXTRAS "/"), folders = base_name(path) - path;
+  if (folders < length)
+    return false;
+  const char *last = path + folders - length;
+  return strncmp(last, EXTRAS "/", length) == 0 && (last == path || last[-1] == '/');
+}
+
 static bool choose_names(struct job *job)
 {
   for (struct input *in = job->inputs; in < job->inputs + job->ninputs; in++) {
     in->name = name_for(in->path);
+    in->extra = is_in_extras_folder(in->path);
     if (!name_is_ordinary(in->name.text))
       return fail("%s: '%s' cannot be the name of a file", in->path, in->name.text);
     for (const struct input *other = job->inputs; other < in; other++)
-      if (strcmp(other->name.text, in->name.text) == 0)
+      if (other->extra == in->extra && strcmp(other->name.text, in->name.text) == 0)
         return fail("the name '%s' is used twice, by %s and %s", in->name.text,
                     other->path, in->path);
   }
@@ -107,11 +119,50 @@ static bool start_image(struct image *img, const struct job *job)
          image_format(img, &sb);
 }
 
+// Return the directory that an input belongs in, making it if need be.
+static uint home_of(struct image *img, const struct input *in)
+{
+  if (!in->extra)
+    return ROOTINO;
+  const struct dirent *entry = dir_find(img, ROOTINO, EXTRAS);
+  if (!entry)
+    return dir_make(img, ROOTINO, EXTRAS);
+  if (inode_at(img, entry->inum)->type != T_DIR)
+    return fail("'%s' in the image is not a directory", EXTRAS);
+  return entry->inum;
+}
+
+static bool root_has_program(const struct image *img, const char *name)
+{
+  const struct dirent *entry = dir_find(img, ROOTINO, name);
+  return entry && inode_at(img, entry->inum)->type == T_FILE &&
+         inode_read(img, entry->inum, &old_contents) && old_contents.size >= 4 &&
+         memcmp(old_contents.bytes, "\177ELF", 4) == 0;
+}
+
+// An older image has the extra commands in its root, where they would hide the new ones.
+// Once a command is in /EXTRAS, whatever has its name in the root is the user's own.
+static bool remove_from_old_place(struct image *img, struct input *in)
+{
+  const struct dirent *extras = dir_find(img, ROOTINO, EXTRAS);
+  bool moved = extras && inode_at(img, extras->inum)->type == T_DIR &&
+               dir_find(img, extras->inum, in->name.text);
+  if (moved || !root_has_program(img, in->name.text))
+    return true;
+  in->fate = REPLACED;
+  return dir_remove(img, ROOTINO, in->name.text);
+}
+
 // Unlink the image's version of an input, if it has one that differs. Other links that
 // the guest made to it keep the old contents.
 static bool remove_old_version(struct image *img, struct input *in)
 {
-  const struct dirent *entry = dir_find(img, ROOTINO, in->name.text);
+  if (in->extra && !remove_from_old_place(img, in))
+    return false;
+  uint home = home_of(img, in);
+  if (!home)
+    return false;
+  const struct dirent *entry = dir_find(img, home, in->name.text);
   if (!entry)
     return true;
   if (inode_at(img, entry->inum)->type != T_FILE)
@@ -121,13 +172,13 @@ static bool remove_old_version(struct image *img, struct input *in)
   bool same = contents.size == old_contents.size &&
               memcmp(contents.bytes, old_contents.bytes, contents.size) == 0;
   in->fate = same ? UNCHANGED : REPLACED;
-  return same || dir_remove(img, ROOTINO, in->name.text);
+  return same || dir_remove(img, home, in->name.text);
 }
 
 static bool add_input(struct image *img, const struct input *in)
 {
   return host_read(in->path, &contents) &&
-         dir_add_file(img, ROOTINO, in->name.text, &contents);
+         dir_add_file(img, home_of(img, in), in->name.text, &contents);
 }
 
 static bool build(struct job *job)

@@ -1,8 +1,15 @@
 # User programs. user/foo.c becomes build/user/foo.elf, for GDB, and a stripped copy,
 # build/user/_foo, for the disk. user/tests/ is built alike, for test images only.
 
-USER_PROGRAMS := $(patsubst user/%.c,build/user/_%,$(wildcard user/*.c))
+STRIPPED_PROGRAMS := $(patsubst user/%.c,build/user/_%,$(wildcard user/*.c))
 GUEST_TESTS := $(patsubst user/tests/%.c,build/user/tests/_%,$(wildcard user/tests/*.c))
+
+# The commands that xv6 lacks stay out of the disk's root (see kernel/extras.h). mkfs knows
+# them by the folder that they come from.
+EXTRA_NAMES := bctl bdump bstat cp dd halt load mount sleep umount
+ROOT_PROGRAMS := $(filter-out $(EXTRA_NAMES:%=build/user/_%),$(STRIPPED_PROGRAMS))
+EXTRA_PROGRAMS := $(subst /_,/.bio6/_,$(filter-out $(ROOT_PROGRAMS),$(STRIPPED_PROGRAMS)))
+USER_PROGRAMS := $(STRIPPED_PROGRAMS) $(EXTRA_PROGRAMS)
 
 USER_LIBRARY := build/user/libbio6.a
 CHECK_LIBRARY := build/user/tests/libcheck.a
@@ -39,8 +46,12 @@ build/user/%.elf: build/user/%.c.o $(USER_LIBRARY) user/user.ld
 build/user/sh.elf: $(filter build/user/sh/%,$(USER_OBJECTS))
 $(patsubst user/%.c,build/user/%.elf,$(wildcard user/tests/*.c)): $(CHECK_LIBRARY)
 
-$(USER_PROGRAMS): build/user/_%: build/user/%.elf
+$(STRIPPED_PROGRAMS): build/user/_%: build/user/%.elf
 	$(Q)$(TOOLPREFIX)strip $< -o $@
+
+$(EXTRA_PROGRAMS): build/user/.bio6/%: build/user/%
+	@mkdir -p $(@D)
+	$(Q)cp $< $@
 
 $(GUEST_TESTS): build/user/tests/_%: build/user/tests/%.elf
 	$(Q)$(TOOLPREFIX)strip $< -o $@

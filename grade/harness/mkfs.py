@@ -9,6 +9,8 @@ from .paths import BUILD, MKFS, ROOT
 
 Contents = bytes | str | Path
 
+EXTRAS = ".bio6"  # the directory of the commands that xv6 lacks
+
 
 def standard_files() -> dict[str, Contents]:
     """README, the programs and the guest tests, by their names in the guest."""
@@ -16,7 +18,9 @@ def standard_files() -> dict[str, Contents]:
     for folder in ("user", "user/tests"):
         # Going by the sources leaves out what an old build left behind.
         for source in sorted((ROOT / folder).glob("*.c")):
-            files[source.stem] = BUILD / folder / f"_{source.stem}"
+            is_extra = (BUILD / folder / EXTRAS / f"_{source.stem}").exists()
+            name = f"{EXTRAS}/{source.stem}" if is_extra else source.stem
+            files[name] = BUILD / folder / f"_{source.stem}"
     return files
 
 
@@ -24,8 +28,7 @@ def make_image(folder: Path, files: Mapping[str, Contents], **geometry: int | No
     """Make an image in an empty folder. The geometry is mkfs's blocks, inodes and log."""
     options = [word for name, value in geometry.items() if value is not None
                for word in (f"--{name}", str(value))]
-    # mkfs drops one leading underscore, so with this one every name survives.
-    staged = [stage(folder / f"_{name}", contents) for name, contents in files.items()]
+    staged = [stage(folder, name, contents) for name, contents in files.items()]
     done = subprocess.run([str(MKFS), *options, "fs.img", *staged], cwd=folder, timeout=60,
                           capture_output=True, text=True)
     if done.returncode != 0:
@@ -33,9 +36,13 @@ def make_image(folder: Path, files: Mapping[str, Contents], **geometry: int | No
     return Image(folder / "fs.img")
 
 
-def stage(path: Path, contents: Contents) -> str:
+def stage(folder: Path, name: str, contents: Contents) -> str:
+    # mkfs drops one leading underscore, so with this one every name survives.
+    directory, _, last = name.rpartition("/")
+    path = folder / directory / f"_{last}"
+    path.parent.mkdir(exist_ok=True)
     if isinstance(contents, Path):
         path.symlink_to(contents.resolve())
     else:
         path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
-    return path.name
+    return str(path.relative_to(folder))

@@ -27,7 +27,7 @@ def test_a_small_pool_is_drawn_whole(boot):
     assert list(queues) == [0, 1, 2, 3]
     assert all(int(box.split()[0]) % 4 == queue for queue in queues for box in queues[queue])
     assert sorted(free) == sorted(sum(queues.values(), [])) and len(set(free)) == 16
-    assert int(free[-1]) in machine.image.blocks_of("/bdump")
+    assert int(free[-1]) in machine.image.blocks_of("/.bio6/bdump")
 
 
 def test_flags_and_single_blocks(boot, make_image):

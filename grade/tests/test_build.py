@@ -87,7 +87,8 @@ def test_the_image_holds_readme_and_the_programs(tree):
     tree.check()
     image = Image(tree / "fs.img")
     programs = [source.stem for source in (tree / "user").glob("*.c")]
-    assert image.listdir() == sorted(["README", *programs])
+    assert sorted(image.listdir() + image.listdir(".bio6")) == sorted(
+        ["README", ".bio6", *programs])
     assert image.read("README") == (tree / "README.md").read_bytes()
 
 

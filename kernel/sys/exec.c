@@ -1,4 +1,6 @@
 // exec builds the whole new address space first, so a failure leaves the old intact.
+#include "extras.h"
+#include "fs/mount.h"
 #include "fs/path.h"
 #include "lib/string.h"
 #include "mm/page.h"
@@ -111,6 +113,29 @@ static int exec(const char *path, const struct arguments *arguments)
   return 0;
 }
 
+static bool names_root_entry(const char *path, char name[DIRSIZ + 1])
+{
+  struct inode *parent;
+  if (lookup_parent(path, &parent, name) < 0)
+    return false;
+  bool in_root = parent == volumes[ROOTDEV].root;
+  iput(parent);
+  return in_root;
+}
+
+// Where /NAME is no program, /EXTRAS/NAME stands in for it.
+static int exec_or_extra(const char *path, const struct arguments *arguments)
+{
+  char extra[sizeof "/" EXTRAS "/" + DIRSIZ] = "/" EXTRAS "/";
+
+  int error = exec(path, arguments);
+  if ((error != -ENOENT && error != -ENOEXEC) ||
+      !names_root_entry(path, extra + strlen(extra)))
+    return error;
+  int second_error = exec(extra, arguments);
+  return second_error == -ENOENT ? error : second_error;
+}
+
 long sys_exec(const struct args *args)
 {
   char path[MAXPATH];
@@ -122,7 +147,7 @@ long sys_exec(const struct args *args)
   if (!error)
     error = fetch_arguments(&arguments, args->a1);
   if (!error)
-    error = exec(path, &arguments);
+    error = exec_or_extra(path, &arguments);
   page_release(arguments.page);
   return error;
 }
