@@ -37,6 +37,7 @@ class Disk:
     iops: int | None = None  # most requests in a second
     write_log: Path | None = None  # where blklogwrites records writes and flushes
     cache: str = "writeback"  # "unsafe" ignores flushes, and so does not record them
+    device: str = ""  # further properties of the device, as in "queue-size=16,event_idx=off"
 
     def qemu_options(self, slot: int, scratch: Path) -> list[str]:
         drive = {"if": "none", "id": f"disk{slot}", "cache": self.cache,
@@ -48,7 +49,7 @@ class Disk:
             drive["throttling.iops-total"] = str(self.iops)
         # Merging would hide the kernel's own batching, and spread one fault over requests.
         device = (f"virtio-blk-device,drive=disk{slot},id=virtio{slot},"
-                  f"bus=virtio-mmio-bus.{slot},request-merging=off")
+                  f"bus=virtio-mmio-bus.{slot},request-merging=off,{self.device}").rstrip(",")
         return ["-drive", ",".join(f"{k}={escape(v)}" for k, v in drive.items()),
                 "-device", device]
 

@@ -5,9 +5,14 @@ TEST_KERNEL := build/grade/kernel/test-kernel
 TEST_KERNEL_OBJECTS := $(patsubst %,build/%.o,$(wildcard grade/kernel/*.c grade/kernel/rig/*.c))
 WRAPPED := read_bootargs kthread_start mount_root strategy virtio_notify iodone brelse sleep
 
-TEST_PRODUCTS += $(TEST_KERNEL)
+# Another, which boots as usual, but sees its disks in disguise.
+DISGUISED_KERNEL := build/grade/kernel/disguised-kernel
+DISGUISE := build/grade/kernel/disguise/disguise.c.o
+DISGUISED := read_bootargs mmio_read mmio_write
 
-$(TEST_KERNEL_OBJECTS): build/%.o: % build/kernel.flags
+TEST_PRODUCTS += $(TEST_KERNEL) $(DISGUISED_KERNEL)
+
+$(TEST_KERNEL_OBJECTS) $(DISGUISE): build/%.o: % build/kernel.flags
 	@mkdir -p $(@D)
 	$(call say,CC,$<)$(TARGET_CC) $(KERNEL_CFLAGS) -iquote . -c $< -o $@
 
@@ -15,4 +20,8 @@ $(TEST_KERNEL): $(KERNEL_OBJECTS) $(TEST_KERNEL_OBJECTS) kernel/kernel.ld kernel
   grade/kernel/build.mk
 	$(call link-kernel,$(WRAPPED:%=--wrap=%))
 
--include $(TEST_KERNEL_OBJECTS:.o=.d)
+$(DISGUISED_KERNEL): $(KERNEL_OBJECTS) $(DISGUISE) kernel/kernel.ld kernel/symbols.awk \
+  grade/kernel/build.mk
+	$(call link-kernel,$(DISGUISED:%=--wrap=%))
+
+-include $(TEST_KERNEL_OBJECTS:.o=.d) $(DISGUISE:.o=.d)

@@ -1,8 +1,9 @@
 // The driver under load. These need a pool of a few thousand buffers.
-#include "dev/virtio.h"
+#include "dev/drive.h"
 #include "grade/kernel/rig/rig.h"
 
-#define QUEUE_ROOM (VIRTQ_SIZE / 3) // a request of one block takes three descriptors
+#define QUEUE_ROOM (drives[DEV].queue.size / (1 + FRAMING)) // requests of one block
+#define LONG_BATCH 1324 // blocks: more than the longest virtqueue has descriptors
 #define FLOOD      (2 * QUEUE_ROOM + 50)
 
 // No two are neighbours, so each is a request.
@@ -34,9 +35,9 @@ static void check_written(uint count)
 
 TEST(many_requests_are_in_flight_at_once)
 {
-  write_unanswered(100);
-  expect(counted(write_requests), 100);
-  check_written(100);
+  write_unanswered(QUEUE_ROOM);
+  expect(counted(write_requests), QUEUE_ROOM);
+  check_written(QUEUE_ROOM);
 }
 
 TEST(a_full_virtqueue_makes_requests_wait_but_not_callers)
@@ -48,8 +49,9 @@ TEST(a_full_virtqueue_makes_requests_wait_but_not_callers)
 
 TEST(one_batch_may_be_larger_than_the_virtqueue)
 {
-  static uint ahead[VIRTQ_SIZE + 300];
+  static uint ahead[LONG_BATCH];
 
+  assert(LONG_BATCH > drives[DEV].queue.size);
   for (uint n = 0; n < LENGTH(ahead); n++)
     ahead[n] = n + 1;
   assert(is_original(breada(DEV, 0, ahead, LENGTH(ahead))));

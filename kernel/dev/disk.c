@@ -1,59 +1,17 @@
-// A request goes from `waiting` to the virtqueue, and from there to iodone. The disk's
-// lock guards all of struct disk, and is let go before iodone is called.
-#include "dev/disk.h"
-#include "arch/layout.h"
-#include "arch/machine.h"
-#include "arch/plic.h"
-#include "bio/buf.h"
-#include "dev/virtio.h"
-#include "lib/string.h"
-#include "mm/page.h"
-#include "param.h"
-#include "proc/spinlock.h"
+// Sending requests to a disk, in the order of their arrival, and taking its answers.
+#include "dev/drive.h"
 
-#define SECTOR_SIZE       512
-#define SECTORS_PER_BLOCK (BSIZE / SECTOR_SIZE)
-#define FEATURE_READ_ONLY (1 << 5)
-#define FEATURE_FLUSH     (1 << 9)
-
-#define MOST_PER_INTERRUPT 32            // so that a long batch frees buffers as it goes
-#define PATIENCE           (5 * TICK_HZ) // without an answer, before a reset
-#define RETRIES            2             // after resets, before the requests fail
+#define MOST_PER_INTERRUPT 32 // so that a long batch frees buffers as it goes
 
 enum { TYPE_READ = 0, TYPE_WRITE = 1, TYPE_FLUSH = 4 };
 enum { STATUS_OK = 0, STATUS_UNSUPPORTED = 2, STATUS_PENDING = 0xff };
-
-struct request {
-  struct {
-    uint32 type, reserved;
-    uint64 sector;
-  } header;
-  volatile uchar status;
-  struct buf *first; // NULL unless the request is in flight
-};
-
-static struct disk {
-  struct spinlock lock;
-  uint64 registers;
-  uint blocks;
-  bool read_only;
-
-  struct virtq queue;
-  struct request *requests; // by chain number
-  struct list waiting;      // for room in the virtqueue
-  uint in_flight;
-  uint awaited; // those of them that a process sleeps for
-
-  uint silence; // ticks since the last answer
-  uint resets;  // since the last answer
-} disks[NDEV];
 
 static uint count_blocks(const struct buf *first)
 {
   uint count = 0;
   for (const struct buf *bp = first; bp; bp = bp->merged)
     count++;
-  return first->flags & B_BARRIER ? 0 : count;
+  return count;
 }
 
 static bool is_awaited(const struct buf *first)
@@ -64,127 +22,192 @@ static bool is_awaited(const struct buf *first)
   return false;
 }
 
-static uint type_of(const struct buf *first, uint blocks)
+static void count_request(uint type, uint blocks)
 {
-  if (first->flags & B_BARRIER) {
+  if (type == TYPE_FLUSH) {
     bcount(flush_requests, 1);
-    return TYPE_FLUSH;
-  }
-  if (first->flags & B_READ) {
+  } else if (type == TYPE_READ) {
     bcount(read_requests, 1);
     bcount(blocks_read, blocks);
-    return TYPE_READ;
+  } else {
+    bcount(write_requests, 1);
+    bcount(blocks_written, blocks);
   }
-  bcount(write_requests, 1);
-  bcount(blocks_written, blocks);
-  return TYPE_WRITE;
 }
 
-static void offer(struct disk *disk, struct buf *first, uint blocks)
+// Puts a request in the virtqueue. Its data is in its buffers, or in the bounce sector.
+static void offer(struct drive *drive, struct buf *first, uint type)
 {
-  uint chain = virtq_begin(&disk->queue);
-  struct request *request = &disk->requests[chain];
-  uint64 sector = (uint64)first->blkno * (first->size / SECTOR_SIZE);
+  struct virtq *queue = &drive->queue;
+  uint chain = virtq_begin(queue);
+  struct request *request = &drive->requests[chain];
+  uint64 offset = byte_offset(first) - byte_offset(first) % drive->sector_size;
+  bool bounced = first == drive->bounce.user;
 
-  *request = (struct request){
-      .header = {type_of(first, blocks), 0, sector},
-      .status = STATUS_PENDING,
-      .first = first,
-  };
-  virtq_append(&disk->queue, &request->header, sizeof request->header, false);
-  for (const struct buf *bp = first; bp && blocks > 0; bp = bp->merged)
-    virtq_append(&disk->queue, bp->data, bp->size, first->flags & B_READ);
-  virtq_append(&disk->queue, &request->status, 1, true);
-  virtq_offer(&disk->queue, chain);
-  disk->in_flight++;
-  disk->awaited += is_awaited(first);
+  *request = (struct request){{type, 0, offset / SECTOR_UNIT}, STATUS_PENDING, first};
+  virtq_append(queue, &request->header, sizeof request->header, false);
+  if (bounced)
+    virtq_append(queue, drive->bounce.sector, drive->sector_size, type == TYPE_READ);
+  else if (type != TYPE_FLUSH)
+    for (const struct buf *bp = first; bp; bp = bp->merged)
+      virtq_append(queue, bp->data, bp->size, type == TYPE_READ);
+  virtq_append(queue, &request->status, 1, true);
+  virtq_offer(queue, chain);
+
+  list_remove(&first->io);
+  count_request(type, bounced ? drive->sector_size / first->size : count_blocks(first));
+  drive->in_flight++;
+  drive->awaited += is_awaited(first);
+}
+
+// Ends a waiting request after `count` blocks. The rest wait just behind it.
+static void cut(struct buf *first, uint count)
+{
+  struct buf *last = first;
+  while (--count > 0 && last->merged)
+    last = last->merged;
+  if (last->merged)
+    list_insert_after(&first->io, &last->merged->io);
+  last->merged = NULL;
+}
+
+// How many of the request's blocks can go at once, as whole sectors. It may be none.
+static uint direct_blocks(const struct drive *drive, const struct buf *first)
+{
+  uint count = MIN(count_blocks(first), drive->max_segments);
+  if (byte_offset(first) % drive->sector_size != 0)
+    return 0;
+  return count - count % DIV_ROUND_UP(drive->sector_size, first->size);
+}
+
+// Offers as much of the request as the disk takes at once. False if it has to wait.
+static bool try_to_offer(struct drive *drive, struct buf *first)
+{
+  struct bounce *bounce = &drive->bounce;
+  uint direct = first->flags & B_BARRIER ? 0 : direct_blocks(drive, first);
+
+  if (drive->queue.nfree < MAX(direct, 1) + FRAMING)
+    return false;
+  if (first->flags & B_BARRIER) {
+    offer(drive, first, TYPE_FLUSH);
+  } else if (direct > 0) {
+    cut(first, direct);
+    offer(drive, first, first->flags & B_READ ? TYPE_READ : TYPE_WRITE);
+  } else if (bounce->user == first) {
+    offer(drive, first, TYPE_WRITE);
+  } else if (!bounce->user) {
+    cut(first, bounce_room(drive, first));
+    *bounce = (struct bounce){bounce->sector, first, false};
+    offer(drive, first, TYPE_READ);
+  } else {
+    return false;
+  }
+  return true;
 }
 
 // How many requests may finish before the interrupt.
-static uint batch_size(const struct disk *disk)
+static uint batch_size(const struct drive *drive)
 {
-  return disk->awaited ? 1 : MIN(disk->in_flight, MOST_PER_INTERRUPT);
+  return drive->awaited ? 1 : MIN(drive->in_flight, MOST_PER_INTERRUPT);
 }
 
 // The disk interrupts only as it passes the booked count, so that must lie ahead of it:
 // if three answers wait to be collected, book the fourth. There will be one.
-static void book_interrupt(struct disk *disk)
+static void book_interrupt(struct drive *drive)
 {
-  uint count = batch_size(disk);
-  while (!virtq_interrupt_after(&disk->queue, count))
+  uint count = batch_size(drive);
+  while (!virtq_interrupt_after(&drive->queue, count))
     count++;
 }
 
 // Gives the disk as many waiting requests as fit, with one notification.
-static void start_waiting(struct disk *disk)
+void drive_start_waiting(struct drive *drive)
 {
-  uint before = disk->in_flight;
+  uint before = drive->in_flight;
+  struct buf *first;
 
-  list_for_each (first, &disk->waiting, struct buf, io) {
-    uint blocks = count_blocks(first);
-    if (blocks + 2 > disk->queue.nfree)
-      break;
-    list_remove(&first->io);
-    offer(disk, first, blocks);
-  }
-  if (disk->in_flight == before)
+  while ((first = list_first(&drive->waiting, struct buf, io)) &&
+         try_to_offer(drive, first))
+    ;
+  if (drive->in_flight == before)
     return;
   // If the disk is busy with requests that nobody waits for, its interrupt is booked.
-  if (before == 0 || disk->awaited)
-    book_interrupt(disk);
-  virtq_publish(&disk->queue);
-  virtio_notify(disk->registers);
+  if (before == 0 || drive->awaited)
+    book_interrupt(drive);
+  virtq_publish(&drive->queue);
+  virtio_notify(drive->registers);
   bcount(notifications, 1);
 }
 
 void strategy(uint dev, struct list *requests)
 {
   assert(disk_blocks(dev) > 0);
-  struct disk *disk = &disks[dev];
+  struct drive *drive = &drives[dev];
 
-  acquire(&disk->lock);
-  list_splice(disk->waiting.prev, requests);
-  start_waiting(disk);
-  release(&disk->lock);
+  acquire(&drive->lock);
+  list_splice(drive->waiting.prev, requests);
+  drive_start_waiting(drive);
+  release(&drive->lock);
 }
 
-static struct buf *retire(struct disk *disk, struct request *request)
+struct buf *drive_retire(struct drive *drive, struct request *request)
 {
   struct buf *first = request->first;
   request->first = NULL;
-  disk->in_flight--;
-  disk->awaited -= is_awaited(first);
+  drive->in_flight--;
+  drive->awaited -= is_awaited(first);
   return first;
 }
 
 // One bad sector fails a whole request, so each block gets a try of its own.
-static void split(struct disk *disk, struct buf *first)
+static void split(struct drive *drive, struct buf *first)
 {
   for (struct buf *bp = first, *next; bp; bp = next) {
     next = bp->merged;
     bp->merged = NULL;
-    list_push_tail(&disk->waiting, &bp->io);
+    list_push_tail(&drive->waiting, &bp->io);
   }
 }
 
-static void collect(struct disk *disk, struct list *done, struct list *failed)
+// A disk that has no cache, or does not know the flush request, has nothing to flush.
+static bool succeeded(const struct drive *drive, const struct request *request)
 {
-  for (int chain; (chain = virtq_take(&disk->queue)) >= 0;) {
-    uint status = disk->requests[chain].status;
-    struct buf *first = retire(disk, &disk->requests[chain]);
-    disk->silence = disk->resets = 0;
-    // A disk that does not know the flush request has no cache to flush.
-    if (status == STATUS_OK ||
-        (status == STATUS_UNSUPPORTED && (first->flags & B_BARRIER)))
-      list_push_tail(done, &first->io);
-    else if (first->merged)
-      split(disk, first);
-    else
-      list_push_tail(failed, &first->io);
-  }
+  return request->status == STATUS_OK ||
+         (request->header.type == TYPE_FLUSH &&
+          (!drive->has_cache || request->status == STATUS_UNSUPPORTED));
 }
 
-static void finish(struct list *requests, int error)
+static void take_answer(struct drive *drive, struct request *request,
+                        struct answers *answers)
+{
+  bool ok = succeeded(drive, request);
+  struct buf *first = drive_retire(drive, request);
+
+  drive->silence = drive->resets = 0;
+  if (first == drive->bounce.user) {
+    if (ok && !bounce_step(drive)) {
+      list_push_head(&drive->waiting, &first->io);
+      return;
+    }
+    drive->bounce.user = NULL;
+  }
+  if (!ok && first->merged)
+    split(drive, first);
+  else
+    list_push_tail(ok ? &answers->done : &answers->failed, &first->io);
+}
+
+// Takes the answers that have come, sends what now fits, and books the next interrupt.
+static void serve(struct drive *drive, struct answers *answers)
+{
+  do {
+    for (int chain; (chain = virtq_take(&drive->queue)) >= 0;)
+      take_answer(drive, &drive->requests[chain], answers);
+    drive_start_waiting(drive);
+  } while (drive->in_flight && !virtq_interrupt_after(&drive->queue, batch_size(drive)));
+}
+
+void drive_finish(struct list *requests, int error)
 {
   list_for_each (first, requests, struct buf, io) {
     list_remove(&first->io);
@@ -195,111 +218,21 @@ static void finish(struct list *requests, int error)
   }
 }
 
-static void take_answers(struct disk *disk)
+void drive_poll(struct drive *drive)
 {
-  struct list done = LIST_INIT(done), failed = LIST_INIT(failed);
+  struct answers answers = NO_ANSWERS(answers);
 
-  acquire(&disk->lock);
-  do {
-    collect(disk, &done, &failed);
-    start_waiting(disk);
-  } while (disk->in_flight && !virtq_interrupt_after(&disk->queue, batch_size(disk)));
-  release(&disk->lock);
-
-  finish(&done, 0);
-  finish(&failed, -EIO);
+  acquire(&drive->lock);
+  serve(drive, &answers);
+  release(&drive->lock);
+  drive_finish(&answers.done, 0);
+  drive_finish(&answers.failed, -EIO);
 }
 
-static void disk_interrupt(void *argument)
+void drive_interrupt(void *argument)
 {
-  struct disk *disk = argument;
+  struct drive *drive = argument;
   bcount(interrupts, 1);
-  virtio_acknowledge(disk->registers); // first, so that a later answer interrupts again
-  take_answers(disk);
-}
-
-static bool restart(struct disk *disk)
-{
-  uint64 features = FEATURE_READ_ONLY | FEATURE_FLUSH;
-  bool started = virtio_restart(disk->registers, &disk->queue, &features);
-  disk->read_only = features & FEATURE_READ_ONLY;
-  return started;
-}
-
-// Resets a silent disk, and either sends its requests again or moves them to `abandoned`.
-static void recover(struct disk *disk, struct list *abandoned)
-{
-  bool retry = restart(disk) && disk->resets++ < RETRIES;
-
-  for (int chain = 0; chain < VIRTQ_SIZE; chain++)
-    if (disk->requests[chain].first)
-      list_push_head(&disk->waiting, &retire(disk, &disk->requests[chain])->io);
-  printf("disk %ld: no answer for %d seconds; reset, %s\n", disk - disks,
-         PATIENCE / TICK_HZ, retry ? "retrying" : "giving up on its requests");
-  disk->silence = 0;
-  if (retry) {
-    start_waiting(disk);
-  } else {
-    disk->resets = 0;
-    list_splice(abandoned, &disk->waiting);
-  }
-}
-
-void disk_watchdog(void)
-{
-  for (struct disk *disk = &disks[ROOTDEV]; disk < disks + NDEV && disk->blocks; disk++) {
-    struct list abandoned = LIST_INIT(abandoned);
-    take_answers(disk); // a slow batch is still making progress
-    acquire(&disk->lock);
-    if (disk->in_flight && ++disk->silence > PATIENCE)
-      recover(disk, &abandoned);
-    release(&disk->lock);
-    finish(&abandoned, -ETIMEDOUT);
-  }
-}
-
-static bool attach(struct disk *disk, const struct virtio_slot *slot)
-{
-  *disk = (struct disk){
-      .lock = {.name = "disk"},
-      .registers = slot->address,
-      .queue.shared = alloc_forever(sizeof(struct virtq_memory)),
-      .requests = alloc_forever(VIRTQ_SIZE * sizeof(struct request)),
-      .waiting = LIST_INIT(disk->waiting),
-  };
-  if (!disk->queue.shared || !disk->requests || !restart(disk))
-    return false;
-  memset(disk->requests, 0, VIRTQ_SIZE * sizeof(struct request));
-
-  uint64 sectors =
-      (uint64)virtio_config(slot->address, 4) << 32 | virtio_config(slot->address, 0);
-  // Each block costs a few bits of memory, so only so much of a huge disk is used.
-  disk->blocks = MIN(sectors / SECTORS_PER_BLOCK, MIN(machine.memory_size / 8, 1U << 31));
-  if (disk->blocks > 0)
-    plic_attach(slot->irq, 1, disk_interrupt, disk);
-  return disk->blocks > 0;
-}
-
-void disk_init(void)
-{
-  struct disk *next = &disks[ROOTDEV];
-
-  for (int i = 0; i < machine.nslots; i++) {
-    if (virtio_device_id(machine.slots[i].address) != VIRTIO_BLOCK_DEVICE)
-      continue;
-    if (attach(next, &machine.slots[i]))
-      next++;
-    else
-      printf("bio6: ignoring the disk in slot %d: it is empty, or cannot be set up\n", i);
-  }
-}
-
-uint disk_blocks(uint dev)
-{
-  return dev < NDEV ? disks[dev].blocks : 0;
-}
-
-bool disk_read_only(uint dev)
-{
-  return disks[dev].read_only;
+  virtio_acknowledge(drive->registers); // first, so that a later answer interrupts again
+  drive_poll(drive);
 }

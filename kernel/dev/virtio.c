@@ -1,6 +1,6 @@
 #include "dev/virtio.h"
-#include "arch/cpu.h"
 #include "arch/layout.h"
+#include "arch/mmio.h"
 
 enum {
   MAGIC = 0x00,
@@ -18,6 +18,7 @@ enum {
   LEGACY_QUEUE_PAGE = 0x40,
   QUEUE_READY = 0x44,
   QUEUE_NOTIFY = 0x50,
+  INTERRUPT_STATUS = 0x60,
   INTERRUPT_ACK = 0x64,
   STATUS = 0x70,
   QUEUE_DESCRIPTORS = 0x80,
@@ -26,96 +27,128 @@ enum {
   CONFIG = 0x100,
 };
 
-enum { ACKNOWLEDGE = 1, DRIVER = 2, DRIVER_OK = 4, FEATURES_OK = 8 };
+enum { ACKNOWLEDGE = 1, DRIVER = 2, DRIVER_OK = 4, FEATURES_OK = 8, FAILED = 128 };
 
 #define MAGIC_VALUE       0x74726976 // "virt"
+#define KNOWN_INTERRUPTS  3          // an answer; a change of settings
 #define FEATURE_EVENT_IDX (1UL << 29)
 #define FEATURE_VERSION_1 (1UL << 32)
-#define ALL_INTERRUPTS    3
-
-static volatile uint32 *at(uint64 registers, uint offset)
-{
-  return virtual(registers + offset);
-}
+#define FEATURE_PLATFORM  (1UL << 33) // no work: nothing translates a device's addresses
 
 uint virtio_device_id(uint64 registers)
 {
-  return *at(registers, MAGIC) == MAGIC_VALUE ? *at(registers, DEVICE_ID) : 0;
+  return mmio_read(registers + MAGIC) == MAGIC_VALUE ? mmio_read(registers + DEVICE_ID)
+                                                     : 0;
 }
 
-uint32 virtio_config(uint64 registers, uint offset)
+uint virtio_version(uint64 registers)
 {
-  return *at(registers, CONFIG + offset);
+  return mmio_read(registers + VERSION);
+}
+
+static bool is_legacy(uint64 registers)
+{
+  return virtio_version(registers) == VIRTIO_LEGACY;
+}
+
+static void add_status(uint64 registers, uint32 bit)
+{
+  mmio_write(registers + STATUS, mmio_read(registers + STATUS) | bit);
+}
+
+void virtio_stop(uint64 registers)
+{
+  mmio_write(registers + STATUS, 0);
+  while (mmio_read(registers + STATUS) != 0)
+    ; // until then it may still use the queue
 }
 
 static uint64 agree_features(uint64 registers, uint64 wanted, int words)
 {
   uint64 agreed = 0;
   for (int word = 0; word < words; word++) {
-    *at(registers, DEVICE_FEATURES_WORD) = word;
-    uint32 bits = *at(registers, DEVICE_FEATURES) & wanted >> 32 * word;
-    *at(registers, DRIVER_FEATURES_WORD) = word;
-    *at(registers, DRIVER_FEATURES) = bits;
+    mmio_write(registers + DEVICE_FEATURES_WORD, word);
+    uint32 bits = mmio_read(registers + DEVICE_FEATURES) & wanted >> 32 * word;
+    mmio_write(registers + DRIVER_FEATURES_WORD, word);
+    mmio_write(registers + DRIVER_FEATURES, bits);
     agreed |= (uint64)bits << 32 * word;
   }
   return agreed;
 }
 
+bool virtio_negotiate(uint64 registers, uint64 *features)
+{
+  uint64 wanted = *features | FEATURE_EVENT_IDX | FEATURE_VERSION_1 | FEATURE_PLATFORM;
+  bool legacy = is_legacy(registers);
+
+  add_status(registers, ACKNOWLEDGE);
+  add_status(registers, DRIVER);
+  *features = agree_features(registers, wanted, legacy ? 1 : 2);
+  if (legacy)
+    return true; // it has no way to object
+  add_status(registers, FEATURES_OK);
+  return mmio_read(registers + STATUS) & FEATURES_OK;
+}
+
+uint virtio_queue_limit(uint64 registers)
+{
+  mmio_write(registers + QUEUE_SELECT, 0);
+  return mmio_read(registers + QUEUE_SIZE_MAX);
+}
+
+uint32 virtio_config32(uint64 registers, uint offset)
+{
+  return mmio_read(registers + CONFIG + offset);
+}
+
+// The setting may change between its halves, so read until two readings agree.
+uint64 virtio_config64(uint64 registers, uint offset)
+{
+  uint64 value = 0, before;
+  do {
+    before = value;
+    value = virtio_config32(registers, offset);
+    value |= (uint64)virtio_config32(registers, offset + 4) << 32;
+  } while (value != before);
+  return value;
+}
+
 static void set_address(uint64 registers, uint offset, const volatile void *memory)
 {
-  *at(registers, offset) = (uint32)physical(memory);
-  *at(registers, offset + 4) = physical(memory) >> 32;
+  mmio_write(registers + offset, (uint32)physical(memory));
+  mmio_write(registers + offset + 4, physical(memory) >> 32);
 }
 
-static void install_queue(uint64 registers, const volatile struct virtq_memory *shared,
-                          bool legacy)
+void virtio_start(uint64 registers, struct virtq *queue)
 {
-  *at(registers, QUEUE_SIZE) = VIRTQ_SIZE;
-  if (legacy) {
-    *at(registers, LEGACY_PAGE_SIZE) = 4096;
-    *at(registers, LEGACY_QUEUE_ALIGN) = 4096;
-    *at(registers, LEGACY_QUEUE_PAGE) = physical(shared) / 4096;
-  } else {
-    set_address(registers, QUEUE_DESCRIPTORS, shared->descriptors);
-    set_address(registers, QUEUE_AVAILABLE, &shared->available);
-    set_address(registers, QUEUE_USED, &shared->used);
-    *at(registers, QUEUE_READY) = 1;
-  }
-}
-
-bool virtio_restart(uint64 registers, struct virtq *queue, uint64 *features)
-{
-  bool legacy = *at(registers, VERSION) == 1;
-  volatile uint32 *status = at(registers, STATUS);
-
-  *status = 0;
-  fence();
   virtq_reset(queue);
-  fence();
-  *status = ACKNOWLEDGE;
-  *status |= DRIVER;
-  *features = agree_features(registers, *features | FEATURE_EVENT_IDX | FEATURE_VERSION_1,
-                             legacy ? 1 : 2);
-  if (!legacy)
-    *status |= FEATURES_OK;
+  mmio_write(registers + QUEUE_SELECT, 0);
+  mmio_write(registers + QUEUE_SIZE, queue->size);
+  if (is_legacy(registers)) {
+    mmio_write(registers + LEGACY_PAGE_SIZE, VIRTQ_ALIGN);
+    mmio_write(registers + LEGACY_QUEUE_ALIGN, VIRTQ_ALIGN);
+    mmio_write(registers + LEGACY_QUEUE_PAGE, physical(queue->descriptors) / VIRTQ_ALIGN);
+  } else {
+    set_address(registers, QUEUE_DESCRIPTORS, queue->descriptors);
+    set_address(registers, QUEUE_AVAILABLE, queue->available);
+    set_address(registers, QUEUE_USED, queue->used);
+    mmio_write(registers + QUEUE_READY, 1);
+  }
+  add_status(registers, DRIVER_OK);
+}
 
-  *at(registers, QUEUE_SELECT) = 0;
-  if ((!legacy && !(*status & FEATURES_OK)) ||
-      *at(registers, QUEUE_SIZE_MAX) < VIRTQ_SIZE)
-    return false;
-  install_queue(registers, queue->shared, legacy);
-  *status |= DRIVER_OK;
-  return true;
+void virtio_give_up(uint64 registers)
+{
+  add_status(registers, FAILED);
 }
 
 void virtio_notify(uint64 registers)
 {
-  fence();
-  *at(registers, QUEUE_NOTIFY) = 0;
+  mmio_write(registers + QUEUE_NOTIFY, 0);
 }
 
 void virtio_acknowledge(uint64 registers)
 {
-  *at(registers, INTERRUPT_ACK) = ALL_INTERRUPTS;
-  fence();
+  uint32 pending = mmio_read(registers + INTERRUPT_STATUS);
+  mmio_write(registers + INTERRUPT_ACK, pending & KNOWN_INTERRUPTS);
 }

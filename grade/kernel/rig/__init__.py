@@ -9,6 +9,7 @@ from typing import Any, Callable
 from harness import BSIZE, BUILD, ROOT, Disk, Image, Machine
 
 TEST_KERNEL = BUILD / "grade/kernel/test-kernel"
+DISGUISED_KERNEL = BUILD / "grade/kernel/disguised-kernel"
 OTHER_DEV, DEV = 1, 2
 DISK_BLOCKS = 1500
 

@@ -1,0 +1,85 @@
+// The inside of the disk driver.
+//
+//   probe.c     finds the disks, and asks each what it can take
+//   disk.c      sends requests, and takes the answers
+//   bounce.c    moves blocks that are smaller than the disk's sectors
+//   watchdog.c  notices a disk that has stopped answering
+//
+// A request goes from `waiting` to the virtqueue, and from there to iodone. The drive's
+// lock guards all of struct drive, and is let go before iodone is called.
+#pragma once
+
+#include "bio/buf.h"
+#include "dev/disk.h"
+#include "dev/virtio.h"
+#include "proc/spinlock.h"
+
+#define SECTOR_UNIT                                                                      \
+  512             // what the protocol counts in, whatever size the disk's sectors are
+#define FRAMING 2 // descriptors of a request besides its data: header and status
+
+struct request {
+  struct {
+    uint32 type, reserved;
+    uint64 sector;
+  } header;
+  volatile uchar status;
+  struct buf *first; // NULL unless the request is in flight
+};
+
+extern struct drive {
+  struct spinlock lock;
+
+  // These do not change after boot.
+  uint64 registers;
+  uint blocks;
+  uint sector_size;  // in bytes: the least that it transfers
+  uint max_segments; // pieces of data in one request
+  bool read_only;
+  bool has_cache; // that a barrier must flush
+
+  struct virtq queue;
+  struct request *requests; // by chain number
+  struct list waiting;      // for room in the virtqueue
+  uint in_flight;
+  uint awaited; // those of them that a process sleeps for
+
+  struct bounce {
+    uchar *sector;
+    struct buf *user; // the one request that it serves, or NULL
+    bool changed;     // it has that request's data, and must be written back
+  } bounce;
+
+  uint silence; // ticks since the last answer
+  uint resets;  // since the last answer
+} drives[NDEV];
+
+// Requests that have ended, on their way to iodone.
+struct answers {
+  struct list done, failed;
+};
+#define NO_ANSWERS(answers)                                                              \
+  {                                                                                      \
+    LIST_INIT((answers).done), LIST_INIT((answers).failed)                               \
+  }
+
+static inline uint64 byte_offset(const struct buf *bp)
+{
+  return (uint64)bp->blkno * bp->size;
+}
+
+// Every function from here on needs the drive's lock, unless it says otherwise.
+
+// probe.c: starts a stopped device again, with an empty queue. False if it refuses.
+bool drive_restart(struct drive *drive);
+
+// disk.c
+void drive_interrupt(void *argument);                // without the lock
+void drive_poll(struct drive *drive);                // without the lock
+void drive_finish(struct list *requests, int error); // without the lock
+void drive_start_waiting(struct drive *drive);
+struct buf *drive_retire(struct drive *drive, struct request *request);
+
+// bounce.c
+uint bounce_room(const struct drive *drive, const struct buf *first);
+bool bounce_step(struct drive *drive);
