@@ -55,6 +55,7 @@ static void boot(const void *device_tree)
   bstat(&pool);
   printf("bio6: %d harts, %lu MiB, %u buffers on %lu hash queues\n", machine.harts,
          machine.memory_size >> 20, args.nbuf, pool.nhash);
+  printf("bio6: Ctrl-X syncs and halts\n");
 
   console_init(special_key);
   disk_init();

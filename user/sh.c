@@ -18,7 +18,9 @@ static int read_line(char line[MAXLINE])
     if (length < MAXLINE)
       line[length++] = c;
   }
-  if (count < 0)
+  if (count < 0 && errno == EINTR) // Ctrl-C took back the line
+    length = 0;
+  else if (count < 0)
     die_errno("cannot read commands");
   if (length < MAXLINE)
     line[length] = '\0';

@@ -2,24 +2,35 @@
 //
 //   | already read | finished lines | the line being edited | room |
 //                  ^ taken          ^ finished              ^ typed
+//
+// Every byte is taken from the UART at once, even if there is no room for it. Holding
+// back the sender would also hold back the keys that are meant for a stuck machine.
 #include "dev/console.h"
+#include "arch/clock.h"
 #include "arch/layout.h"
 #include "arch/machine.h"
 #include "arch/plic.h"
 #include "dev/uart.h"
 #include "lib/print.h"
+#include "mm/page.h"
+#include "proc/proc.h"
 #include "proc/sleep.h"
 
 #define ESCAPE    0x1b
 #define DELETE    0x7f
-#define RING_SIZE 1024
+#define RING_SIZE (128 * 1024)
+#define LINE_SIZE 1024 // a longer line is passed on in parts
 
 static struct {
   struct spinlock lock;
-  char ring[RING_SIZE];
+  char *ring;
   uint taken, finished, typed;
   enum { PLAIN, AFTER_RETURN, AFTER_ESCAPE, IN_SEQUENCE } state;
-  bool paused; // the ring is full, so input waits in the UART
+  uint readers;    // asleep
+  bool mid_line;   // part of a line has been read
+  bool cancelled;  // ... and its reader has yet to hear that the rest will not come
+  bool overflowed; // the rest of a paste is being dropped
+  uint dropped_at; // ... and the tick of its latest byte
   bool (*special)(int key);
 } console = {.lock = {.name = "console"}};
 
@@ -72,8 +83,7 @@ static void append(char c)
   console.ring[console.typed++ % RING_SIZE] = c;
   if (c != CTRL('D'))
     print_bytes(&c, 1);
-  // A line that fills the whole ring is passed on in parts.
-  if (c == '\n' || c == CTRL('D') || console.typed - console.finished == RING_SIZE) {
+  if (c == '\n' || c == CTRL('D') || console.typed - console.finished == LINE_SIZE) {
     console.finished = console.typed;
     wakeup(&console);
   }
@@ -93,39 +103,62 @@ static void handle_key(int c)
   }
 }
 
-static bool ring_full(void)
+// When the ring is full, the line that does not fit is dropped, and so is all that
+// follows without a pause. Half of a command could do more harm than none of it.
+static bool overflows(void)
 {
-  return console.typed - console.taken == RING_SIZE;
-}
-
-static void take_input(void)
-{
-  while (!ring_full()) {
-    int c = uart_get();
-    if (c < 0)
-      break;
-    if (!ignore(c) && !console.special(c))
-      handle_key(c);
+  if (console.overflowed && clock_now() - console.dropped_at > TICK_HZ)
+    console.overflowed = false;
+  if (!console.overflowed && console.typed - console.taken == RING_SIZE) {
+    printf("\nbio6: %d KiB of input are unread; dropping the rest\n", RING_SIZE / 1024);
+    console.typed = console.finished;
+    console.overflowed = true;
   }
-  bool full = ring_full();
-  if (full != console.paused)
-    uart_listen(!full);
-  console.paused = full;
+  console.dropped_at = clock_now();
+  return console.overflowed;
 }
 
 static void console_interrupt(void *unused)
 {
   (void)unused;
   acquire(&console.lock);
-  take_input();
+  for (int c; (c = uart_get()) >= 0;)
+    if (!ignore(c) && !console.special(c) && !overflows())
+      handle_key(c);
   release(&console.lock);
+}
+
+// The position just after the line that is being read, or `taken` if it has no end yet.
+static uint end_of_line(void)
+{
+  for (uint at = console.taken; at != console.finished;)
+    if (console.ring[at++ % RING_SIZE] == '\n')
+      return at;
+  return console.taken;
+}
+
+// A shell reads a byte at a time, so it may be halfway through a line. It gets all of
+// that line, or an error. Between lines it gets an empty one, and so prompts again.
+void console_cancel(bool job_ended)
+{
+  assert(holding(&console.lock));
+  console.mid_line &= !job_ended;
+  console.typed = console.mid_line ? end_of_line() : console.taken;
+  console.cancelled = console.mid_line && console.typed == console.taken;
+  if (!job_ended && !console.mid_line && console.readers > 0)
+    console.ring[console.typed++ % RING_SIZE] = '\n';
+  console.finished = console.typed;
+  console.overflowed = false;
+  wakeup(&console);
 }
 
 void console_init(bool (*special)(int key))
 {
+  console.ring = alloc_forever(RING_SIZE);
+  assert(console.ring);
   console.special = special;
   plic_attach(UART_IRQ, machine.harts, console_interrupt, NULL);
-  uart_listen(true);
+  uart_listen();
 }
 
 // Moves finished input to the reader, up to the end of a line.
@@ -136,6 +169,7 @@ static int take_line(struct uio *to)
     char c = console.ring[console.taken % RING_SIZE];
     if (c == CTRL('D')) {
       console.taken++;
+      console.mid_line &= count > 0; // or else the input has ended
       break;
     }
     if (to->count == 0)
@@ -143,6 +177,7 @@ static int take_line(struct uio *to)
     if (uio_put(to, &c, 1) != 1)
       return count ? count : -EFAULT;
     console.taken++;
+    console.mid_line = c != '\n';
     count++;
     if (c == '\n')
       break;
@@ -150,19 +185,29 @@ static int take_line(struct uio *to)
   return count;
 }
 
+static int await_line(void)
+{
+  int error = current->killed ? -EINTR : 0; // what is typed now is for the shell
+
+  console.readers++;
+  while (!error && console.taken == console.finished && !console.cancelled)
+    error = sleep_killable(&console, &console.lock);
+  console.readers--;
+  if (!error && console.cancelled) {
+    console.cancelled = console.mid_line = false;
+    error = -EINTR;
+  }
+  return error;
+}
+
 int console_read(struct uio *to)
 {
-  int result = 0;
   if (to->count == 0)
     return 0;
 
   acquire(&console.lock);
-  while (console.taken == console.finished && result == 0)
-    result = sleep_killable(&console, &console.lock);
-  if (result == 0)
-    result = take_line(to);
-  if (console.paused)
-    take_input();
+  int error = await_line();
+  int result = error ? error : take_line(to);
   release(&console.lock);
   return result;
 }

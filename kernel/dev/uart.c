@@ -19,7 +19,7 @@ int uart_get(void)
   return uart[LINE_STATUS] & HAS_INPUT ? uart[DATA] : -1;
 }
 
-void uart_listen(bool on)
+void uart_listen(void)
 {
-  uart[INTERRUPT_ENABLE] = on;
+  uart[INTERRUPT_ENABLE] = 1;
 }

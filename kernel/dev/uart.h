@@ -8,5 +8,5 @@ void uart_put(char c);
 // The next byte that has arrived, or -1.
 int uart_get(void);
 
-// Whether an arrival interrupts. A byte that is not taken holds back the sender.
-void uart_listen(bool on);
+// From now on an arrival interrupts. A byte that is not taken holds back the sender.
+void uart_listen(void);

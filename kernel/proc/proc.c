@@ -5,7 +5,7 @@
 #include "proc/sched.h"
 #include "proc/sleep.h"
 
-#define NKTHREAD 9 // the flusher, and one for each disk
+#define NKTHREAD 10 // the flusher, one for each disk, and one for the key that halts
 
 // Processes first, so init is threads[0]; then the kernel's threads.
 static struct proc threads[NPROC + NKTHREAD];
@@ -64,6 +64,7 @@ static struct proc *new_thread(bool is_process, const char *name, void (*start)(
       .queue = LIST_INIT(p->queue),
       .pid = is_process ? unused_pid() : 0,
       .parent = is_process ? current : NULL,
+      .killed = is_process && current->killed, // or a job could outrun Ctrl-C by forking
       .context = {.ra = (uint64)thread_begin, .sp = (uint64)frame},
       .held = &proc_lock,
       .interrupts_were_on = true,
@@ -129,6 +130,7 @@ void proc_exit(int status)
   for (struct proc *p = threads; p < threads + NPROC; p++) {
     if (is_child(p)) {
       p->parent = init;
+      p->adopted = true;
       wakeup_locked(init);
     }
   }
@@ -169,19 +171,51 @@ int proc_wait(int *status)
 
 // The victim exits on its way back to user mode. A sleep for the disk or for a buffer is
 // not cut short, so it always leaves the cache and the file system in order.
+static void kill(struct proc *p)
+{
+  p->killed = true;
+  if (p->state == SLEEPING && p->killable)
+    make_runnable(p);
+}
+
 int proc_kill(int pid)
 {
   if (pid == 1)
     return -EPERM;
   acquire(&proc_lock);
   struct proc *p = find_pid(pid);
-  if (p) {
-    p->killed = true;
-    if (p->state == SLEEPING && p->killable)
-      make_runnable(p);
-  }
+  if (p)
+    kill(p);
   release(&proc_lock);
   return p ? 0 : -ESRCH;
+}
+
+// The shell is the child that init itself made. It leaves its background jobs to init,
+// as xv6's does, so its descendants are the foreground job.
+static bool in_foreground(const struct proc *p)
+{
+  const struct proc *init = &threads[0], *eldest = p;
+
+  if (p == init || p->state == UNUSED || p->state == ZOMBIE)
+    return false;
+  while (eldest->parent != init)
+    eldest = eldest->parent;
+  return eldest != p && !eldest->adopted;
+}
+
+bool proc_kill_foreground(void)
+{
+  bool found = false;
+
+  acquire(&proc_lock);
+  for (struct proc *p = threads; p < threads + NPROC; p++) {
+    if (in_foreground(p)) {
+      kill(p);
+      found = true;
+    }
+  }
+  release(&proc_lock);
+  return found;
 }
 
 int proc_count(void)

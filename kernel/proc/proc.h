@@ -31,6 +31,7 @@ struct proc {
   int pid;  // 0 in a kernel thread
   int exit_status;
   struct proc *parent;
+  bool adopted; // by init, when its parent exited
   struct context context;
 
   // Used by the thread alone.
@@ -70,6 +71,10 @@ _Noreturn void proc_exit(int status);
 int proc_wait(int *status);
 
 int proc_kill(int pid);
+
+// Kills all that the shell has started and is waiting for. False if there is nothing.
+bool proc_kill_foreground(void);
+
 int proc_count(void);
 
 // Calls `visit` for each thread, taking no lock, so it works when the system is stuck.

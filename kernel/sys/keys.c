@@ -1,6 +1,6 @@
-// The console's keys for looking inside. They work from the interrupt handler, so they
-// need no shell. Ctrl-P takes none of the cache's locks, so it works when the cache is
-// stuck.
+// The console's special keys. They work from the interrupt handler, so they need no shell
+// and no program on the disk. Ctrl-P takes none of the cache's locks, so it works when
+// the cache is stuck.
 #include "arch/layout.h"
 #include "bio/inspect.h"
 #include "dev/console.h"
@@ -57,14 +57,42 @@ static void show_thread(const struct proc *p)
   printf("\n");
 }
 
+static void list_threads(void)
+{
+  printf("\n  pid name            state\n");
+  proc_for_each(show_thread);
+  printf("  (end of list)\n");
+}
+
+static void end_job(void)
+{
+  printf("^C\n"); // first, since the shell may prompt at once
+  console_cancel(proc_kill_foreground());
+}
+
+static void sync_and_halt(void)
+{
+  halt(0);
+}
+
+// Syncing sleeps, which an interrupt handler must not, so a thread does it.
+static void start_halting(void)
+{
+  static bool started;
+
+  printf("\nbio6: syncing, and then halting\n");
+  if (!started)
+    kthread_start("halt", sync_and_halt);
+  started = true;
+}
+
 bool special_key(int key)
 {
-  if (key == CTRL('P')) {
-    printf("\n  pid name            state\n");
-    proc_for_each(show_thread);
-    printf("  (end of list)\n");
-  } else if (key == CTRL('T')) {
-    trace_toggle();
+  switch (key) {
+  case CTRL('C'): end_job(); return true;
+  case CTRL('P'): list_threads(); return true;
+  case CTRL('T'): trace_toggle(); return true;
+  case CTRL('X'): start_halting(); return true;
+  default: return false;
   }
-  return key == CTRL('P') || key == CTRL('T');
 }
