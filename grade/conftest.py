@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import KERNEL, ROOT, score
+from harness import KERNEL, ROOT, needs, score
 from harness.fixtures import (  # noqa: F401 (pytest finds these by name)
     boot, consoles, machine, make_image, pytest_runtest_makereport, start, tree)
 
@@ -19,9 +19,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--kernel", type=Path, default=KERNEL, help="the kernel to boot")
     group.addoption("--xv6-dir", type=Path, help="a built xv6-riscv tree, for the xv6 tests")
     group.addoption("--grade", action="store_true", help="run the tests with points, and score")
+    group.addoption("--list-needs", action="store_true", help="print the extras that tests need")
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    config.pluginmanager.register(needs)
     if config.getoption("grade") and not hasattr(config, "workerinput"):
         config.pluginmanager.register(score.Scorecard(config))
 

@@ -1,31 +1,39 @@
 # Installs what the goals need, then finds the tools. This happens while make reads its
 # files, so it is over before any rule starts, even under -j.
 
+# What grading runs the code on.
+GRADED_ON := $(if $(filter host,$(STAGES)),sim,build run)
+
+# grade/tests/test_needs.py holds each line against what the target really uses.
 NEEDS_all           := build
 NEEDS_fs.img        := build
 NEEDS_kernel/kernel := build
 NEEDS_qemu          := build run
 NEEDS_qemu-gdb      := build run
-NEEDS_gdb           := debug
-NEEDS_grade         := build run test
-NEEDS_handout       := test
-NEEDS_submit        := test
-NEEDS_autograder    := test
-NEEDS_grade-class   := build run test sandbox
-NEEDS_soak          := build run test sandbox
+NEEDS_gdb           := $(if $(wildcard build/gdb.sock),debug)
+NEEDS_grade         := $(GRADED_ON) $(if $(EX),harness,test)
+NEEDS_handout       := harness
+NEEDS_submit        := harness
+NEEDS_autograder    := harness
+NEEDS_grade-class   := $(GRADED_ON) harness sandbox
+NEEDS_soak          := build run test
 NEEDS_xv6-test      := build run test
-NEEDS_test          := build run test debug host-gdb bench browser sandbox
-NEEDS_bench         := build run test bench
+NEEDS_test          := build run test
+NEEDS_bench         := build run harness bench
 NEEDS_figures       := sim
 NEEDS_play          := sim
 NEEDS_check         := sim $(if $(filter 1,$(GDB)),host-gdb)
 NEEDS_mutants       := scripts sim
 NEEDS_replay        := scripts sim
-NEEDS_trace         := $(if $(SCRIPT)$(REPLAY)$(OPEN),scripts sim,build run test)
-NEEDS_picture       := build run test browser
-NEEDS_compare       := $(if $(value TRACE),sim,build run) test bench
+NEEDS_trace         := $(if $(value CMD),build run harness,scripts $(if $(SCRIPT)$(REPLAY),sim))
+NEEDS_picture       := build run harness browser
+NEEDS_compare       := $(if $(value TRACE),sim,build run) harness bench
 NEEDS_lint          := test lint
-NEEDS_format        := lint
+NEEDS_format        := format
+NEEDS_platforms     := harness platforms
+
+# What only some tests need. Each says so with a mark, and is left out if it cannot be had.
+EXTRAS := debug host-gdb bench browser sandbox
 
 NEEDS := $(sort $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))
@@ -49,4 +57,5 @@ QEMU ?= qemu-system-riscv64
 
 # These are looked for only when a rule uses them.
 GDB ?= $(shell $(SETUP) gdb)
-python-for = $(or $(shell $(SETUP) python $(1)),python3)
+python-with = $(shell $(SETUP) python $(1))
+python-for = $(or $(call python-with,$(1)),$(call python-with,$(NEEDS)),python3)

@@ -3,8 +3,9 @@
 # $(call kit-option,NAME,VARIABLE). A path is taken as it is, whatever characters it has.
 kit-option = $(if $(value $(2)),--$(1)=$(call quote,$(value $(2))))
 
-KIT = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(TOOLPREFIX) PYTHONPATH=grade \
-  $(call python-for,test) -m kit --exercise=$(call quote,$(EX)) $(call kit-option,seed,SEED) \
+# The kit does without its sandbox if a compiler that it is told of cannot run there.
+KIT = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) PYTHONPATH=grade \
+  $(call python-for,harness) -m kit --exercise=$(call quote,$(EX)) $(call kit-option,seed,SEED) \
   $(call kit-option,stages,STAGES) $(call kit-option,hidden,HIDDEN) $(call kit-option,source,FROM)
 
 .PHONY: graded-products graded-base kit-base grade-exercise handout submit grade-class \

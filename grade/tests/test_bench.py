@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+pytestmark = pytest.mark.needs("bench")
+
 SEQ_READ_BLOCKS, SEQ_WRITE_BLOCKS = 12 * 240, 3 * 240
 PNG_MAGIC = b"\x89PNG\r\n\x1a\n"
 

@@ -7,6 +7,8 @@ import pytest
 
 from replay import lru_misses, optimal_misses
 
+pytestmark = pytest.mark.needs("bench")
+
 DESIGNS = ["book", "bsd", "linux24", "writethrough", "scan", "fifo", "lfu", "clock"]
 
 

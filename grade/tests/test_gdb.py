@@ -2,7 +2,11 @@
 
 import re
 
+import pytest
+
 from harness import Image, wait_until
+
+pytestmark = pytest.mark.needs("debug")
 
 GDB_PROMPT = r"\(gdb\) "
 

@@ -14,7 +14,10 @@ from harness import KERNEL, ROOT
 from harness.console import Console
 from harness.process import Process
 
-GDB = subprocess.run([ROOT / "tools/setup", "gdb"], capture_output=True, text=True).stdout.strip()
+pytestmark = pytest.mark.needs("debug")
+
+GDB = subprocess.run(["bash", ROOT / "tools/setup", "gdb"], capture_output=True,
+                     text=True).stdout.strip()
 FILES = {"one": "first file", "two": "second file"}
 CURRENT = "((struct proc *) $tp)"
 DESIGNS = [path.parts[-3] for path in sorted(ROOT.glob("grade/exercises/*/solution/bio"))]

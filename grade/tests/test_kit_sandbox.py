@@ -44,6 +44,7 @@ def isolated_or_warned(reached):
     return not reached or "no sandbox" in sandbox.warning()
 
 
+@pytest.mark.needs("sandbox")
 def test_files_outside_the_tree_are_out_of_reach(own):
     other = own.with_name("other")
     other.write_text("secret")
@@ -52,11 +53,13 @@ def test_files_outside_the_tree_are_out_of_reach(own):
     assert isolated_or_warned("secret" in ran.output or other.read_text() != "secret")
 
 
+@pytest.mark.needs("sandbox")
 def test_only_the_compiler_writes_in_the_tree(own):
     assert shell(Sandbox(own), "touch made; echo ran").output.endswith("ran\n")
     assert isolated_or_warned((own / "made").exists())
 
 
+@pytest.mark.needs("sandbox")
 def test_there_is_no_network(own):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         connect = f": > /dev/tcp/127.0.0.1/{listener.getsockname()[1]}"

@@ -108,6 +108,90 @@ def test_a_dry_run_installs_nothing(tree):
     assert host.calls("apt-get") == []
 
 
+def apt_knows(host, **records):
+    """Gives apt lists in which there is every package, unless its record here is None."""
+    cases = "".join(f"{name.replace('_', '-')}) {f'echo {record!r}' if record else 'exit 100'};; "
+                    for name, record in records.items())
+    host.fake("apt-cache", f"""[ "$1" != policy ] || {{ echo ' 500 file:/ Packages'; exit; }}
+        for name; do :; done; case $name in {cases} esac; echo "Package: $name" """, host.store)
+    host.fake_logged("apt-get", f"""mv "{host.store}/apt-cache" "{host.bin}" 2>&-
+        [ "$1" != install ] || mv "{host.store}"/* "{host.bin}" """)
+
+
+@pytest.mark.parametrize("misc, riscv, chosen", [
+    ("Provides: qemu-system-riscv64", None, "qemu-system-misc"),
+    ("Provides: qemu-system-riscv64", "Version: backport", "qemu-system-misc"),
+    ("Provides: qemu-system-avr", "Provides: qemu-system-riscv64", "qemu-system-riscv"),
+], ids=["before-the-split", "backport", "after-the-split"])
+def test_apt_is_asked_which_package_has_qemu(tree, misc, riscv, chosen):
+    host = Host(tree, hidden=[QEMU])
+    apt_knows(host, qemu_system_misc=misc, qemu_system_riscv=riscv)
+    assert boots(tree)
+    assert host.installed() == [chosen]
+
+
+EXTRAS = """import pytest
+def test_sample_plain(): pass
+@pytest.mark.needs("browser")
+def test_sample_browser(): pass
+@pytest.mark.needs("host-gdb")
+def test_sample_gdb(): pass
+"""
+
+
+def run_samples(tree, word="test_sample_", ci="", workers=1):
+    for other in (tree / "grade/tests").rglob("test_*.py"):
+        other.unlink()
+    (tree / "grade/tests/test_sample.py").write_text(EXTRAS)
+    return tree.make("test", f"K={word}", f"CI={ci}", f"WORKERS={workers}", "DESIGNS=")
+
+
+def test_only_the_extras_of_the_chosen_tests_are_installed(tree):
+    host = Host(tree, hidden=["gdb", "*chrom*"])
+    host.fake("gdb", "true", host.store)
+    assert " 1 passed" in run_samples(tree, "sample_plain").output
+    assert host.calls("apt-get") == []
+    if sys.platform != "darwin":
+        assert " 1 passed" in run_samples(tree, "sample_gdb").output
+        assert host.installed() == ["gdb"]
+
+
+@pytest.mark.parametrize("workers, sudo", [(1, None), (2, "exit 1")], ids=["no-sudo", "refused"])
+def test_without_root_the_other_tests_run_and_the_rest_are_named(tree, workers, sudo):
+    host = Host(tree, hidden=["gdb", "*chrom*"], uid=1000)
+    if sudo:
+        host.fake("sudo", sudo)
+    result = run_samples(tree, workers=workers)
+    assert result.status == 0 and " 1 passed, 2 skipped" in result.output
+    assert ('Left out: 1 of test_sample.py\n  The extra "browser" is missing. Install it with: '
+            "sudo apt-get update && sudo apt-get install chromium chromium-driver") in result.output
+    assert 'The extra "host-gdb" is missing' in result.output
+
+
+def test_ci_leaves_nothing_out(tree):
+    Host(tree, hidden=["gdb", "*chrom*"], uid=1000)
+    result = run_samples(tree, ci="true")
+    assert result.status != 0 and " 1 passed, 2 errors" in result.output
+
+
+def test_a_chromium_that_is_a_snap_is_neither_used_nor_installed(tree):
+    host = Host(tree, hidden=["*chrom*"])
+    apt_knows(host, chromium=None, chromium_driver=None)
+    host.fake("chromium-browser", 'exec /snap/bin/chromium "$@"')
+    host.fake("chromedriver", "true")
+    for _ in range(2):
+        result = run_samples(tree, "sample_browser")
+        assert result.status == 0 and "apt has no package named chromium." in result.output
+    assert host.calls("apt-get") == [["update", "-q"]]
+
+
+def test_macos_does_without_a_host_gdb(tree):
+    Host(tree, manager="brew")
+    tree.env["OSTYPE"] = "darwin24"
+    result = run_samples(tree, "sample_gdb")
+    assert result.status == 0 and "This system has no package for it." in result.output
+
+
 def run_one_test(tree):
     (tree / "grade/tests/test_sample.py").write_text("def test_sample(): pass\n")
     return tree.check("test", "K=test_sample.py", "WORKERS=1").splitlines()[-1]

@@ -3,16 +3,22 @@
 import json
 import random
 from collections import OrderedDict, defaultdict
+from contextlib import suppress
 
 import pytest
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from bio6trace.browser import LAPTOP, resize, start_browser
 from bio6trace.page import write_page
 from harness.tree import Tree
 from replay.policies import lru_misses, optimal_misses
+
+with suppress(ModuleNotFoundError):  # every run imports this file, also one with no browser
+    from selenium.webdriver import ActionChains, Keys
+    from selenium.webdriver.common.by import By
+    from selenium.webdriver.support.ui import Select, WebDriverWait
+
+    from bio6trace.browser import LAPTOP, resize, start_browser
+
+pytestmark = pytest.mark.needs("browser")
 
 PATIENCE = 120
 MARKUP = "</script><!--<img src=x onerror=alert(1)>&amp;\"'"

@@ -3,7 +3,7 @@
 set -e
 cd "${AUTOGRADER_ROOT:-/autograder}/source/bio6"
 find . -exec touch {} + # a zip has no time zone, so its dates may lie in the future
-bash tools/setup build run test
+bash tools/setup build run harness
 make -s -j2 graded-base
 
 # Students' code runs as another user, who has no business with the hidden tests.

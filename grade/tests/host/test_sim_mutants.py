@@ -79,12 +79,18 @@ def test_safety_lets_a_policy_change_pass_but_not_a_race(mutants):
     ("null-pointer", "crash", r"null pointer.* at \w+\.c:\d+"),
     ("spins-with-lock", "endless-loop", r"goes round and round, .* \w+\.[ch]:\d+"),
 ])
-def test_a_report_tells_a_story_that_replays_also_under_gdb(mutants, name, rule, words):
+def test_a_report_tells_a_story_that_replays(mutants, name, rule, words):
     found, report = mutants.check(overlay(mutants, f"wrong/{name}"))
     assert found == rule and re.search(words, report)
     assert re.search(r"What happens:\n +\w+ calls ", report)
     assert re.search(r"At the end:\n(  .*\n)*  free:", report)
     mutants.check_replay(report)
+
+
+@pytest.mark.needs("host-gdb")
+@pytest.mark.parametrize("name", ["no-retry-case-4", "null-pointer", "spins-with-lock"])
+def test_a_report_replays_under_gdb(mutants, name):
+    rule, report = mutants.check(overlay(mutants, f"wrong/{name}"))
 
     # GDB stops for a crash first, and then where the rule breaks.
     command = shlex.split(report.splitlines()[-1])
