@@ -75,3 +75,21 @@ def test_gdb_loads_the_design_that_is_running(tree):
     ask(gdb, "bio break 2")
     assert re.search(r"getblk meets case 2\s+#\d+ .* at grade/exercises/linux24/",
                      ask(gdb, "continue"))
+
+
+def test_stepi_at_an_ecall_enters_the_kernel(tree):
+    tree.check()
+    guest = tree.start("qemu-gdb", "CPUS=1")
+    ask(attach(tree), "detach")
+    guest.expect(r"\n\$ ")
+
+    gdb = attach(tree)
+    ask(gdb, "add-symbol-file build/user/sh.elf")
+    ask(gdb, "break *fork")
+    gdb.send("continue\n")
+    guest.send("echo hi\n")
+    answer(gdb)
+    ask(gdb, "stepi")
+    assert "ecall" in ask(gdb, "x/i $pc")
+    ask(gdb, "stepi")
+    assert "trap_entry in section" in ask(gdb, "info symbol $pc")
