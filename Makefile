@@ -45,7 +45,7 @@ TARGET_CFLAGS = $(TARGET_ARCH_FLAGS) -std=gnu11 $(OPT) -g $(WARNINGS) -MMD -MP -
 HOST_CFLAGS = -std=gnu11 -O2 -g $(WARNINGS) -MMD -MP
 
 # The later files use the lists of products and sources that these define.
-FIRST_RULES := kernel/build.mk user/build.mk mkfs/build.mk grade/sim/build.mk
+FIRST_RULES := kernel/build.mk kernel/sys/build.mk user/build.mk mkfs/build.mk grade/sim/build.mk
 ALL_RULES := $(wildcard */build.mk grade/*/build.mk tools/*/build.mk)
 -include $(FIRST_RULES) $(filter-out $(FIRST_RULES) build/%,$(ALL_RULES))
 include tools/lint.mk

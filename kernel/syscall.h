@@ -1,5 +1,6 @@
 // System call numbers. The number goes in a7 and the arguments from a0. The result comes
 // back in a0. A failure is -1, with a value from errno.h in a1.
+// docs/syscalls.md says how to add a call.
 #pragma once
 
 // xv6's calls.

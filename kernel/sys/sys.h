@@ -1,16 +1,20 @@
-// System calls. Each takes the registers a0 to a2, and returns its result or a negative
-// errno. Nothing in them is trusted.
+// System calls. A handler gets six registers, and may trust nothing in them. Those here
+// return their result or a negative errno. docs/syscalls.md says how to add your own.
 #pragma once
 
 #include "arch/trap.h"
 
 struct args {
-  uint64 a0, a1, a2;
+  uint64 a0, a1, a2, a3, a4, a5;
+  int *error; // for syscall_error
 };
 typedef long syscall_function(const struct args *);
 
 // syscall.c
 void syscall(struct trapframe *frame);
+
+// A handler returns this to fail with a negative errno: the program gets -1 and errno.
+long syscall_error(const struct args *args, int error);
 
 // process.c
 syscall_function sys_fork, sys_exit, sys_wait, sys_kill, sys_getpid, sys_sbrk, sys_pause,

@@ -1,6 +1,7 @@
 // The system call stubs. C has already put the arguments where the kernel wants them.
-// To add a call: number it in kernel/syscall.h, list it here, and declare it in bio6.h.
+// A call that you add gets its stub by itself: see docs/syscalls.md.
 
+#include "build/kernel/added_calls.h"
 #include "kernel/syscall.h"
 
 .macro stub name, number
@@ -12,6 +13,7 @@
   ecall
   li t0, -1
   bne a0, t0, 1f
+  beqz a1, 1f // this -1 is a value
   sw a1, last_error, t0
 1:
   ret
@@ -52,6 +54,9 @@ CALL(bctl)
 CALL(mount)
 CALL(umount)
 CALL(sysinfo)
+
+#define ADDED(name) .ifndef name; CALL(name); .endif;
+ADDED_CALLS(ADDED)
 
 // The stubs use a private name, so they leave alone a program's own variable called errno.
   .bss
