@@ -1,7 +1,7 @@
-// printf for the kernel: %c %d %u %x %p %s, with l, a width and the flag -.
+// The kernel's output to the console.
 #include "lib/print.h"
 #include "dev/uart.h"
-#include "lib/string.h"
+#include "lib/format.h"
 #include "proc/proc.h"
 
 static struct spinlock print_lock = {.name = "print"};
@@ -33,70 +33,18 @@ static void put(char c)
   uart_put(c);
 }
 
-// A negative width pads on the right.
-static void put_padded(const char *text, int width)
+static void take(struct sink *sink, char c)
 {
-  int length = (int)strlen(text);
-  for (int i = length; i < width; i++)
-    put(' ');
-  while (*text)
-    put(*text++);
-  for (int i = length; i < -width; i++)
-    put(' ');
-}
-
-static void put_number(const char *prefix, uint64 value, uint base, int width)
-{
-  char text[24], *at = text + sizeof text;
-  *--at = '\0';
-  do
-    *--at = "0123456789abcdef"[value % base];
-  while (value /= base);
-  at -= strlen(prefix);
-  memcpy(at, prefix, strlen(prefix));
-  put_padded(at, width);
-}
-
-// Prints the conversion that follows a %, and returns its last character.
-static const char *convert(const char *spec, va_list *args)
-{
-  int sign = *spec == '-' ? -1 : 1, width = 0;
-  for (spec += sign < 0; *spec >= '0' && *spec <= '9'; spec++)
-    width = width * 10 + sign * (*spec - '0');
-  bool wide = *spec == 'l';
-  spec += wide;
-
-  if (*spec == 'd') {
-    long value = wide ? va_arg(*args, long) : va_arg(*args, int);
-    put_number(value < 0 ? "-" : "", value < 0 ? -(uint64)value : (uint64)value, 10,
-               width);
-  } else if (*spec == 'u' || *spec == 'x') {
-    uint64 value = wide ? va_arg(*args, uint64) : va_arg(*args, uint);
-    put_number("", value, *spec == 'x' ? 16 : 10, width);
-  } else if (*spec == 'p') {
-    put_number("0x", va_arg(*args, uint64), 16, width);
-  } else if (*spec == 's') {
-    const char *text = va_arg(*args, const char *);
-    put_padded(text ? text : "(null)", width);
-  } else {
-    put(*spec == 'c' ? (char)va_arg(*args, int) : '%');
-  }
-  return *spec ? spec : spec - 1;
+  (void)sink;
+  put(c);
 }
 
 void vprintf(const char *format, va_list args)
 {
-  va_list rest;
-  va_copy(rest, args);
+  struct sink sink = {.take = take, .pointer_digits = 1};
   begin_output();
-  for (const char *at = format; *at; at++) {
-    if (*at == '%')
-      at = convert(at + 1, &rest);
-    else
-      put(*at);
-  }
+  emit_formatted(&sink, format, args);
   end_output();
-  va_end(rest);
 }
 
 void printf(const char *format, ...)
