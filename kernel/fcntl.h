@@ -11,3 +11,13 @@
 #define SEEK_SET 0
 #define SEEK_CUR 1
 #define SEEK_END 2
+
+#ifdef XV6_NAMES // see user/build.mk
+// For the mmap of xv6's lab, once you have added that call.
+#define PROT_NONE   0
+#define PROT_READ   1
+#define PROT_WRITE  2
+#define PROT_EXEC   4
+#define MAP_SHARED  1
+#define MAP_PRIVATE 2
+#endif

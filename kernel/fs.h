@@ -54,3 +54,9 @@ struct dirent {
   ushort inum;       // 0 marks an unused entry
   char name[DIRSIZ]; // padded with NULs; a full name has none
 };
+
+#ifdef XV6_NAMES // see user/build.mk
+// The block that holds an inode, and the one that holds a block's bit.
+#define IBLOCK(inum, super)  ((super).inodestart + (inum) / IPB)
+#define BBLOCK(block, super) ((super).bmapstart + (block) / BPB)
+#endif

@@ -14,3 +14,11 @@
 #define MAXOPBLOCKS 10
 #define NINODE      50
 #define NFILE       100
+
+#ifdef XV6_NAMES     // see user/build.mk
+#define NBUF      30 // xv6's pool; bstat gives the size of bio6's
+#define NDEV      10
+#define LOGBLOCKS 30
+#define LOGSIZE   LOGBLOCKS // its older name
+#define FSSIZE    2000      // blocks on xv6's disk
+#endif

@@ -60,3 +60,7 @@ int memcmp(const void *left, const void *right, uint size);
 char *gets(char *line, int size); // keeps the newline; empty at the end of the input
 void printf(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void fprintf(int fd, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+#ifdef XV6_NAMES                        // see user/build.mk
+int statistics(void *buffer, int size); // the lock lab's: reads the file /statistics
+#endif

@@ -1,6 +1,7 @@
 """Compatibility with stock xv6, in both directions. The given tree is only ever read."""
 
 import random
+import re
 import shutil
 import string
 import subprocess
@@ -12,7 +13,6 @@ from harness import BSIZE, BUILD, ROOT, Image
 pytestmark = pytest.mark.xv6
 
 USERTESTS_LIMIT = 3600
-USE_KERNEL_INTERNALS = {"init.c", "ulib.c", "printf.c", "umalloc.c"}
 
 
 @pytest.fixture
@@ -34,12 +34,26 @@ def test_usertests_pass(boot, stock_image, harts, bootargs):
     assert machine.enter("usertests", timeout=USERTESTS_LIMIT).endswith("ALL TESTS PASSED\n")
 
 
-def test_program_sources_build_without_a_warning(xv6, tree):
-    sources = [path for path in (xv6 / "user").glob("*.c") if path.name not in USE_KERNEL_INTERNALS]
-    assert xv6 / "user/usertests.c" in sources
-    for source in sources:
+@pytest.mark.parametrize("form", ["source", "binary"])
+def test_usertests_pass_on_bio6s_own_image(xv6, tree, boot, form):
+    if form == "source":
+        shutil.copyfile(xv6 / "user/usertests.c", tree / "user/usertests.c")
+    tree.check()
+    if form == "binary":
+        add_files(tree / "fs.img", [xv6 / "user/_usertests"])
+    machine = boot(tree / "fs.img", time_limit=USERTESTS_LIMIT)
+    assert machine.enter("usertests", timeout=USERTESTS_LIMIT).endswith("ALL TESTS PASSED\n")
+
+
+def test_every_source_compiles_and_every_program_links(xv6, tree):
+    goals = []
+    for source in (xv6 / "user").glob("*.c"):
         shutil.copyfile(source, tree / f"user/x{source.name}")
-    tree.check("-j2", "-k", "CI=true", *(f"build/user/_x{source.stem}" for source in sources))
+        is_program = re.search(r"(?m)^(\w+ )?main\(", source.read_text())
+        goals.append(f"build/user/_x{source.stem}" if is_program else
+                     f"build/user/x{source.name}.o")
+    assert {"build/user/_xusertests", "build/user/_xinit"} <= set(goals)
+    tree.check("-j2", "-k", "CI=true", *goals)
 
 
 def text(size):

@@ -7,6 +7,7 @@
 #include "sys/sys.h"
 
 #define CAUSE_INTERRUPT   (1UL << 63)
+#define CAUSE_ILLEGAL     2
 #define CAUSE_SYSCALL     8
 #define CAUSE_LOAD_FAULT  13
 #define CAUSE_STORE_FAULT 15
@@ -14,13 +15,36 @@
 static const char *cause_name(uint64 cause)
 {
   switch (cause) {
-  case 2: return "illegal instruction";
+  case CAUSE_ILLEGAL: return "illegal instruction";
   case 3: return "breakpoint";
   case 12: return "bad jump";
   case CAUSE_LOAD_FAULT: return "bad load";
   case CAUSE_STORE_FAULT: return "bad store";
   default: return "bad access";
   }
+}
+
+// The first 16 bits of an instruction say whether it needs the F or D extension.
+static bool is_floating_point(uint16 instruction)
+{
+  uint opcode = instruction & 0x7f;
+  if ((opcode & 3) != 3) // compressed: c.fld, c.fsd, c.fldsp and c.fsdsp
+    return (opcode & 1) == 0 && (instruction >> 13 & 3) == 1;
+  return opcode == 0x07 || opcode == 0x27 || (opcode >= 0x43 && opcode <= 0x53);
+}
+
+static const char *fault_name(const struct trapframe *frame, uint64 cause, uint64 address)
+{
+  const struct space *space = &current->space;
+  const uint16 *instruction = space_lookup(space, frame->pc, PAGE_EXECUTE);
+
+  if (cause == CAUSE_ILLEGAL && instruction && is_floating_point(*instruction))
+    return "floating point is not supported";
+  // A large frame can take sp past the guard page, and even below address 0.
+  if ((cause == CAUSE_LOAD_FAULT || cause == CAUSE_STORE_FAULT) &&
+      (long)frame->sp <= (long)address && (long)address < (long)space->stack)
+    return "stack overflow";
+  return cause_name(cause);
 }
 
 static void handle_interrupt(uint64 cause)
@@ -51,8 +75,8 @@ static void handle_fault(const struct trapframe *frame, uint64 cause)
   if (!error)
     return;
   printf("%s (pid %d) killed: %s at %p, pc %p\n", current->name, current->pid,
-         error == -ENOMEM ? "out of memory" : cause_name(cause), (void *)address,
-         (void *)frame->pc);
+         error == -ENOMEM ? "out of memory" : fault_name(frame, cause, address),
+         (void *)address, (void *)frame->pc);
   exit_process(-1);
 }
 

@@ -138,6 +138,7 @@ int space_copy(struct space *copy, const struct space *original)
   int error = space_create(copy);
   if (error)
     return error;
+  copy->stack = original->stack;
   copy->heap = original->heap;
   copy->brk = original->brk;
   error = copy_table(copy, original->root, ROOT_LEVEL, 0);

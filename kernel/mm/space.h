@@ -1,7 +1,7 @@
 // A process's address space. Only that process touches it, so it needs no lock.
 //
 //   0 | text | data | guard | stack | heap, perhaps untouched | ... | kernel
-//                                   ^ heap                    ^ brk
+//                           ^ stack ^ heap                    ^ brk
 #pragma once
 
 #include "lib/base.h"
@@ -10,6 +10,7 @@ enum { PAGE_READ = 1 << 1, PAGE_WRITE = 1 << 2, PAGE_EXECUTE = 1 << 3 };
 
 struct space {
   uint64 *root; // NULL in a kernel thread
+  uint64 stack; // its lowest address
   uint64 heap;  // an absent page from here up to brk is allocated on first touch
   uint64 brk;   // nothing is mapped above the page that holds it
 };

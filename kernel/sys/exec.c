@@ -59,6 +59,7 @@ static int add_stack(struct space *space, const struct arguments *arguments, uin
   uint64 bottom = space->brk + PGSIZE, top = bottom + (USERSTACK - 1L) * PGSIZE;
   int error = 0;
 
+  space->stack = bottom;
   space->heap = space->brk = top + PGSIZE;
   if (!(*argv = lay_out(arguments, top)))
     return -E2BIG;

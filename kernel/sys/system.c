@@ -6,6 +6,7 @@
 #include "fs/mount.h"
 #include "mm/page.h"
 #include "proc/proc.h"
+#include "riscv.h"
 #include "sys/sys.h"
 #include "sysinfo.h"
 
@@ -67,6 +68,8 @@ long sys_sysinfo(const struct args *args)
       .free_blocks = count_free_blocks(current->cwd->vol),
       .free_inodes = count_free_inodes(current->cwd->vol),
   };
+  info.freemem = info.free_pages * PGSIZE;
+  info.nproc = info.processes;
   return report(args, &info, sizeof info);
 }
 
