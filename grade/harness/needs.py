@@ -37,7 +37,6 @@ def pytest_collection_finish(session: pytest.Session) -> None:
         print("\nneeds:", *sorted({name for item in session.items for name in purposes(item)}))
 
 
-@pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item: pytest.Item) -> None:
     for purpose in purposes(item):
         if advice := how_to_get(purpose):
