@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import runpy
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -70,12 +71,23 @@ def names() -> list[str]:
     return sorted(path.parent.name for path in EXERCISES.glob("*/exercise.py"))
 
 
+def _refuse_flattened_links(folder: Path) -> None:
+    """Where git cannot make a symbolic link, it writes a file that holds the link's target."""
+    for path in sorted(folder.rglob("*")):
+        if path.is_file() and 0 < path.stat().st_size < 256:
+            target = path.read_text(errors="replace")
+            if re.fullmatch(r"[\w./-]+\.\w+", target) and (path.parent / target).is_file():
+                raise KitError(f"{path} is a symbolic link that was checked out as text. "
+                               f"Put a copy of {target} in its place")
+
+
 def load(name: str, hidden: bool = False) -> Exercise:
     """With `hidden`, the parts in the exercise's hidden/parts.py are included."""
     if name not in names():
         problem = f'there is no exercise "{name}"' if name else "say which exercise, with EX=name"
         raise KitError(f"{problem}. There are: {', '.join(names())}")
     folder = EXERCISES / name
+    _refuse_flattened_links(folder)
     exercise: Exercise = runpy.run_path(str(folder / "exercise.py"))["EXERCISE"]
     parts = list(exercise.parts)
     if hidden and (secret := folder / "hidden/parts.py").exists():
