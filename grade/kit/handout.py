@@ -17,12 +17,13 @@ INCLUDED = (
     "Makefile", "LICENSE", ".gitignore", ".gdbinit.tmpl", ".clang-format", ".clang-tidy",
     "setup.cfg", "kernel/**/*", "user/**/*", "mkfs/*", "tools/**/*", "grade/build.mk",
     "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
-    "grade/sim/build.mk", "grade/sim/edits.py", "grade/sim/figures/*", "grade/sim/scenarios/*")
+    "grade/sim/build.mk", "grade/sim/gather.awk", "grade/sim/edits.py", "grade/sim/figures/*",
+    "grade/sim/scenarios/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
 FOR_STUDENTS = ("exercise.py", "tests/**/*")  # of the exercise's own folder
 
 # Objects that a grading tree can share with this one.
-PREBUILT = ("*.flags", "kernel/**/*", "user/**/*", "mkfs/*.[od]", "sim/*.o", "sim/common/**/*",
+PREBUILT = ("*.flags", "kernel/**/*", "user/**/*", "mkfs/*.[od]", "sim/common/**/*",
             "replay/common/**/*")
 
 ANSWERS = "ANSWERS.md"

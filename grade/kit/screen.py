@@ -20,7 +20,7 @@ PLAIN_DIRECTIVES = {"define", "undef", "if", "ifdef", "ifndef", "elif", "else", 
 FORBIDDEN = re.compile(
     r"""\b_*(?:asm|constructor|destructor|section|ifunc|no_sanitize\w*|no_address_safety_analysis
              |disable_sanitizer_instrumentation)_*\b
-        | \b(?:_Pragma|__(?:asan|sanitizer|wrap|real)_\w*) | \b(?:u8|[uUL])?R(?=")
+        | \b(?:_Pragma|__(?:asan|cxa|sanitizer|wrap|real)_\w*) | \b(?:u8|[uUL])?R(?=")
         | (?<=[^,\s])\s*(?:\#\#|%:%:)""", re.VERBOSE)
 
 # The rest of the kernel, as the cache may see it, under the host's names.
@@ -29,7 +29,8 @@ SERVICES = {"acquire", "release", "holding", "kernel_sleep", "wakeup", "clock_no
             "strlen", "strcmp", "strncmp"}
 FROM_THE_COMPILER = re.compile(
     r"_*(?:(?:odr_|wrap___|start_|stop_)?asan|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
-    r"|__[a-z]+[dt]i[23]")  # such as __popcountdi2
+    r"|__[a-z]+[dt]i[23]"  # such as __popcountdi2
+    r"|_*bzero|__cxa_atexit|__dso_handle|__chkstk_darwin")  # on macOS
 
 
 def _without_comments(source: str) -> str:

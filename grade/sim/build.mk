@@ -2,7 +2,7 @@
 
 SIM := build/sim/$(BIO_NAME)/sim
 
-SIM_SOURCES := $(call overlay,$(filter-out %/fence.c,$(wildcard grade/sim/*.c)),$(if $(BIO),$(wildcard $(BIO)/sim/*.c)))
+SIM_SOURCES := $(call overlay,$(wildcard grade/sim/*.c),$(if $(BIO),$(wildcard $(BIO)/sim/*.c)))
 PORTABLE_SOURCES := $(BIO_SOURCES) kernel/lib/list.c kernel/lib/bitset.c
 
 # Other headers change every object. Otherwise all caches share the ones they have in common.
@@ -12,39 +12,50 @@ SANITIZE := -fsanitize=address,undefined -fsanitize-undefined-trap-on-error
 SIM_CFLAGS = $(HOST_CFLAGS) $(BIO_INCLUDES) -iquote grade/sim -fno-common -fno-strict-aliasing
 RENAME := -Dprintf=kernel_printf -Dsleep=kernel_sleep -ffreestanding
 
-# Have each load and store of the cache's call grade/sim/races.c.
-ifneq ($(findstring clang,$(shell $(CC) --version)),)
-  WATCH := -mllvm -asan-instrumentation-with-call-threshold=0 -mllvm -asan-opt=0 \
+HOST_SYSTEM := $(shell uname)
+HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version))
+
+# Clang's sanitizer gets line numbers from llvm-symbolizer, which is packaged apart and often
+# missing. addr2line comes with the linker, but reads DWARF 5 only in recent versions.
+ifneq ($(and $(HOST_IS_CLANG),$(filter Linux,$(HOST_SYSTEM))),)
+  SIM_CFLAGS += -gdwarf-4 -DSYMBOLIZER='":external_symbolizer_path=$(ADDR2LINE)"'
+  ADDR2LINE := $(shell command -v addr2line)
+endif
+
+# Have each load and store of the cache's call races.c. Optimize only so far that line numbers
+# are exact and GDB can print the variables: clang's -Og already merges the code of two lines.
+ifneq ($(HOST_IS_CLANG),)
+  WATCH := -O0 -mllvm -asan-instrumentation-with-call-threshold=0 -mllvm -asan-opt=0 \
     -mllvm -asan-memory-access-callback-prefix=__wrap___asan_
 else
-  WATCH := --param asan-instrumentation-with-call-threshold=0
+  WATCH := -Og --param asan-instrumentation-with-call-threshold=0
   WATCH_LDFLAGS := $(foreach size,1 2 4 8 16 N,-Wl,--wrap=__asan_load$(size),--wrap=__asan_store$(size))
 endif
 
 # On Linux the address sanitizer can fail to start in a program that is placed at random.
-SIM_LDFLAGS := $(SANITIZE) $(WATCH_LDFLAGS) $(if $(filter Linux,$(shell uname)),-no-pie)
+SIM_LDFLAGS := $(SANITIZE) $(WATCH_LDFLAGS) $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
 
 CACHE_OBJECTS := $(PORTABLE_SOURCES:%=$(SIM_BUILD)/watched/%.o)
 SIM_OBJECTS := $(SIM_SOURCES:%=$(SIM_BUILD)/%.o)
 
-# -Og, so that line numbers are exact and GDB can print the variables. A warning in a
-# student's file is no reason to stop.
-$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk
+# A warning in a student's file is no reason to stop.
+$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk grade/sim/gather.awk
 	@mkdir -p $(@D)
-	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(RENAME) $(SANITIZE) $(WATCH) -Og -fno-inline \
-	  $(if $(BIO),-Wno-error) -Werror=implicit-function-declaration -c $< -o $@
+	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(RENAME) $(SANITIZE) $(WATCH) -fno-inline \
+	  -fno-zero-initialized-in-bss $(if $(BIO),-Wno-error) -Werror=implicit-function-declaration \
+	  -MT $@ -S $< -o $(@:.o=.s)
+	$(Q)awk -f grade/sim/gather.awk $(@:.o=.s) > $@.s
+	$(Q)$(CC) -c $@.s -o $@ && rm $(@:.o=.s) $@.s
 
 $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk
 	@mkdir -p $(@D)
 	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(if $(filter %/fiber.c,$<),,$(SANITIZE)) -c $< -o $@
 
-build/sim/before.o build/sim/after.o: build/sim/%.o: grade/sim/fence.c build/host.flags
-	@mkdir -p $(@D)
-	$(Q)$(CC) -fno-common -DSIDE=$* -c $< -o $@
-
-$(SIM): build/sim/before.o $(CACHE_OBJECTS) build/sim/after.o $(SIM_OBJECTS)
+# On macOS the linker leaves the line numbers in the objects, and dsymutil collects them.
+$(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS)
 	@mkdir -p $(@D)
 	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $^ -o $@
+	$(Q)$(if $(filter Darwin,$(HOST_SYSTEM)),dsymutil $@)
 
 -include $(CACHE_OBJECTS:.o=.d) $(SIM_OBJECTS:.o=.d)
 TEST_PRODUCTS += $(SIM)

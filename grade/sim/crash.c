@@ -5,9 +5,13 @@
 
 #include "run.h"
 
+#ifndef SYMBOLIZER // an option that build.mk may add
+#define SYMBOLIZER ""
+#endif
+
 const char *__asan_default_options(void)
 {
-  return "detect_leaks=0:detect_stack_use_after_return=0";
+  return "detect_leaks=0:detect_stack_use_after_return=0" SYMBOLIZER;
 }
 
 static const void *interrupted_at(const ucontext_t *context)
@@ -16,6 +20,10 @@ static const void *interrupted_at(const ucontext_t *context)
   return (const char *)context->uc_mcontext.gregs[REG_RIP] + 1;
 #elif defined(__linux__) && defined(__aarch64__)
   return (const char *)context->uc_mcontext.pc + 4;
+#elif defined(__APPLE__) && defined(__x86_64__)
+  return (const char *)context->uc_mcontext->__ss.__rip + 1;
+#elif defined(__APPLE__) && defined(__aarch64__)
+  return (const char *)context->uc_mcontext->__ss.__pc + 4;
 #else
   (void)context;
   return running ? running->pc : NULL; // the last load or store before it

@@ -12,6 +12,10 @@
 
 #include "fiber.h"
 
+#ifdef __APPLE__ // which has ucontext.h on every processor, but calls it deprecated
+#pragma clang diagnostic ignored "-Wdeprecated-declarations"
+#endif
+
 #if defined(__clang__) && !defined(__x86_64__)
 #define save(place)    _setjmp(place)
 #define restore(place) _longjmp(place, 1)
@@ -20,6 +24,7 @@
 #define restore(place) __builtin_longjmp((void **)(place), 1)
 #endif
 
+#define GUARD_SIZE (1 << 16)
 #define STACK_SIZE (1 << 20)
 #define MAX_DEPTH  (STACK_SIZE / 4) // the rest is for printing the report
 
@@ -81,11 +86,14 @@ struct fiber *fiber_create(void)
   static struct fiber *fiber;
 
   fiber = calloc(1, sizeof *fiber);
-  void *stack =
-      mmap(NULL, STACK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (!fiber || stack == MAP_FAILED)
+  char *guard = mmap(NULL, GUARD_SIZE + STACK_SIZE, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (!fiber || guard == MAP_FAILED)
     refuse("out of memory");
-  mprotect(stack, 1 << 16, PROT_NONE);
+  // The guard is no part of the stack: on Apple's processors, makecontext clears all of
+  // that.
+  mprotect(guard, GUARD_SIZE, PROT_NONE);
+  char *stack = guard + GUARD_SIZE;
   fiber->stack = stack;
   fiber->size = STACK_SIZE;
 

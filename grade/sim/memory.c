@@ -4,34 +4,48 @@
 
 #define RED_ZONE 64
 
-// The linker places the cache's variables between these: see fence.c.
-extern uint64 data_before[], data_after[], zeroes_before[], zeroes_after[];
+// The bounds of the section that gather.awk makes.
+#ifdef __MACH__
+extern char variables[] __asm__("section$start$__DATA$cache_variables");
+extern char variables_end[] __asm__("section$end$__DATA$cache_variables");
+#else
+extern char variables[] __asm__("__start_cache_variables");
+extern char variables_end[] __asm__("__stop_cache_variables");
+#endif
 
 _Alignas(64) static char arena[SHARED_BYTES - sizeof bcache];
 static size_t used;
 
 // Not memcpy, which would object to the red zones between the variables.
 __attribute__((no_sanitize("address", "undefined"))) static void
-copy_words(volatile uint64 *to, const uint64 *from, size_t count)
+copy_bytes(volatile char *to, const char *from, size_t size)
 {
-  for (size_t i = 0; i < count; i++)
-    to[i] = from[i];
+  typedef uint64 __attribute__((aligned(1))) word;
+  size_t at = 0;
+  for (; at + sizeof(word) <= size; at += sizeof(word))
+    *(volatile word *)(to + at) = *(const word *)(from + at);
+  for (; at < size; at++)
+    to[at] = from[at];
 }
 
-static void reset_range(uint64 **saved, uint64 *start, const uint64 *end)
+static void reset_variables(void)
 {
-  size_t count = ((size_t)end - (size_t)start) / sizeof *start;
-  if (*saved)
-    copy_words(start, *saved, count);
-  else
-    copy_words(*saved = calloc(count, sizeof *start), start, count);
+  static char *saved;
+  size_t size = (size_t)variables_end - (size_t)variables;
+
+  if (saved) {
+    copy_bytes(variables, saved, size);
+    return;
+  }
+  saved = malloc(size);
+  if (!saved)
+    refuse("out of memory");
+  copy_bytes(saved, variables, size);
 }
 
 void memory_reset(void)
 {
-  static uint64 *data, *zeroes;
-  reset_range(&data, data_before, data_after);
-  reset_range(&zeroes, zeroes_before, zeroes_after);
+  reset_variables();
   __asan_poison_memory_region(arena, used ? used : sizeof arena);
   used = 0;
 }

@@ -13,6 +13,12 @@
 #define MAX_LOCKS    (MAX_BUFFERS * 2 + 8)
 #define MAX_ACCESSES 100000 // without reaching a lock
 
+#ifdef __clang__
+#define CLANG true
+#else
+#define CLANG false
+#endif
+
 // For speed.
 #define UNCHECKED __attribute__((no_sanitize("address", "undefined")))
 
@@ -51,6 +57,12 @@ static struct {
 static int nlocks;
 static uint schedule, accesses;
 
+// What the function that is running has read since it last called or was called.
+static struct {
+  const void *frame, *addresses[16];
+  uint count;
+} recent;
+
 static bool in_thread(void)
 {
   return running && running->id != NOBODY;
@@ -60,6 +72,7 @@ void races_reset(void)
 {
   schedule++;
   ntouches = 0;
+  recent.count = 0;
   nlocks = 0;
   accesses = 0;
   memset(clocks, 0, sizeof clocks);
@@ -174,13 +187,30 @@ UNCHECKED void races_settle(void)
   for (uint i = 0; i < ntouches; i++)
     check_if_changed(&touches[i]);
   ntouches = 0;
+  recent.count = 0;
 }
 
-UNCHECKED static void check(const char *address, size_t size, bool write, const void *pc)
+// GCC does not check a load that only repeats another. Under clang such a load must not
+// move a thread's place, or the two would tell a story with different lines.
+UNCHECKED static bool repeats_a_load(const void *address, const void *frame)
+{
+  if (frame != recent.frame)
+    recent.count = 0;
+  recent.frame = frame;
+  for (uint i = 0; i < recent.count; i++)
+    if (recent.addresses[i] == address)
+      return true;
+  if (recent.count < LENGTH(recent.addresses))
+    recent.addresses[recent.count++] = address;
+  return false;
+}
+
+UNCHECKED static void check(const char *address, size_t size, bool write, const void *pc,
+                            const void *frame)
 {
   if (only_looking)
     return;
-  if (running)
+  if (running && !(CLANG && repeats_a_load(address, frame) && !write))
     running->pc = pc;
   if (size > 0 && (__asan_address_is_poisoned(address) ||
                    __asan_address_is_poisoned(address + size - 1)))
@@ -204,14 +234,16 @@ UNCHECKED static void check(const char *address, size_t size, bool write, const 
     check_word(&histories[(offset + at) / WORD], address + at, write);
 }
 
+#define CALLER __builtin_return_address(0), __builtin_frame_address(0)
+
 #define HOOKS(bytes)                                                                     \
   void __wrap___asan_load##bytes(const char *address)                                    \
   {                                                                                      \
-    check(address, bytes, false, __builtin_return_address(0));                           \
+    check(address, bytes, false, CALLER);                                                \
   }                                                                                      \
   void __wrap___asan_store##bytes(const char *address)                                   \
   {                                                                                      \
-    check(address, bytes, true, __builtin_return_address(0));                            \
+    check(address, bytes, true, CALLER);                                                 \
   }
 
 HOOKS(1)
@@ -222,26 +254,31 @@ HOOKS(16)
 
 void __wrap___asan_loadN(const char *address, size_t size)
 {
-  check(address, size, false, __builtin_return_address(0));
+  check(address, size, false, CALLER);
 }
 
 void __wrap___asan_storeN(const char *address, size_t size)
 {
-  check(address, size, true, __builtin_return_address(0));
+  check(address, size, true, CALLER);
 }
 
-// Clang sends these three here too.
+// Clang clears and copies a whole struct by these, where GCC uses the two above.
 void *__wrap___asan_memset(void *to, int byte, size_t size)
 {
+  check(to, size, true, CALLER);
   return memset(to, byte, size);
-}
-
-void *__wrap___asan_memcpy(void *to, const void *from, size_t size)
-{
-  return memmove(to, from, size);
 }
 
 void *__wrap___asan_memmove(void *to, const void *from, size_t size)
 {
+  check(from, size, false, CALLER);
+  check(to, size, true, CALLER);
+  return memmove(to, from, size);
+}
+
+void *__wrap___asan_memcpy(void *to, const void *from, size_t size)
+{
+  check(from, size, false, CALLER);
+  check(to, size, true, CALLER);
   return memmove(to, from, size);
 }
