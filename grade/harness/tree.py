@@ -19,12 +19,12 @@ OPTIONS = {"BIO", "BOOTARGS", "CPUS", "DISK2", "EX", "K", "KERNEL", "MEM", "NBUF
 
 
 class Tree:
-    def __init__(self, path: Path, consoles: list[Console]) -> None:
+    def __init__(self, path: Path, consoles: list[Console], source: Path = ROOT) -> None:
         self.path, self._consoles = path, consoles
         self.env = {name: value for name, value in os.environ.items()
                     if name not in OPTIONS and not name.startswith(NOT_INHERITED)}
         # The copies keep their dates, so make has nothing to redo.
-        shutil.copytree(ROOT, path, ignore=NOT_COPIED, symlinks=True)
+        shutil.copytree(source, path, ignore=NOT_COPIED, symlinks=True)
 
     def __truediv__(self, name: str) -> Path:
         return self.path / name

@@ -1,7 +1,6 @@
 """Writes an autograder for Gradescope, and is what that autograder runs."""
 
 import json
-import shutil
 import tempfile
 import zipfile
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from . import report, sandbox
 from .exercise import Exercise, Lost
 from .grading import Mark, Outcome, grade_submission
-from .handout import add_hidden, write_tree
+from .handout import add_hidden, plain_text, write_tree
 from .versions import starter
 
 SCRIPTS = Path(__file__).with_name("autograder")
@@ -24,7 +23,8 @@ def write_autograder(exercise: Exercise, target: Path, seed: int) -> None:
         add_hidden(exercise, top / "bio6")
         (top / "seed").write_text(f"{seed}\n")
         for script in ("setup.sh", "run_autograder"):
-            Path(shutil.copy(SCRIPTS / script, top)).chmod(0o755)
+            (top / script).write_bytes(plain_text((SCRIPTS / script).read_bytes()))
+            (top / script).chmod(0o755)
         target.parent.mkdir(parents=True, exist_ok=True)
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
             for path in sorted(path for path in top.rglob("*") if path.is_file()):

@@ -1,5 +1,6 @@
 """The tree that a student gets. Submissions are graded in a copy of the same tree."""
 
+import codecs
 import json
 import os
 import re
@@ -14,9 +15,9 @@ from .versions import Files, replacements, starter
 
 # A list of what goes in, so that nothing added to the project later can leak by default.
 INCLUDED = (
-    "Makefile", "LICENSE", ".gitignore", ".gdbinit.tmpl", ".clang-format", ".clang-tidy",
-    "setup.cfg", "kernel/**/*", "user/**/*", "mkfs/*", "tools/**/*", "grade/build.mk",
-    "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
+    "Makefile", "LICENSE", ".gitattributes", ".gitignore", ".gdbinit.tmpl", ".clang-format",
+    ".clang-tidy", "setup.cfg", "kernel/**/*", "user/**/*", "mkfs/*", "tools/**/*",
+    "grade/build.mk", "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
     "grade/sim/build.mk", "grade/sim/gather.awk", "grade/sim/edits.py", "grade/sim/figures/*",
     "grade/sim/scenarios/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
@@ -105,8 +106,15 @@ def _answer_sheet(readme: str) -> str:
     return "# Answers\n\n" + "".join(f"{question.strip()}\n\n\n" for question in questions)
 
 
+def plain_text(data: bytes) -> bytes:
+    """Without what git or an editor may add on Windows. Only text is changed."""
+    if b"\0" in data:
+        return data
+    return re.sub(rb"\r*\n|\r", b"\n", data.removeprefix(codecs.BOM_UTF8))
+
+
 def _digest(path: Path) -> str:
-    return sha256(path.read_bytes()).hexdigest() if path.is_file() else "missing"
+    return sha256(plain_text(path.read_bytes())).hexdigest() if path.is_file() else "missing"
 
 
 def changed_files(tree: Path) -> list[str]:
@@ -132,7 +140,7 @@ def write_handout(exercise: Exercise, tree: Path) -> None:
         raise KitError(f"{tree / edited[0]} is new or has been edited; move or remove {tree} first")
     shutil.rmtree(tree, ignore_errors=True)
     write_tree(exercise, tree, files)
-    readme = (exercise.folder / "README.md").read_text("utf-8")
+    readme = (exercise.folder / "README.md").read_text("utf-8-sig")
     write_files(tree, {"README.md": readme.encode(), ANSWERS: _answer_sheet(readme).encode()})
     _write_docs(tree)
     _trim_help(tree)
