@@ -16,6 +16,7 @@ from sim.edits import read_edit, write_overlay
 
 WRONG = sorted(path.stem for path in ROOT.glob("grade/sim/wrong/*.txt"))
 FEW = ["CHECKS=safety", "SEEDS=20", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
+SCATTER = "SANITIZE=-fsanitize=address,undefined -fdata-sections -Wl,--sort-section=name"
 
 # A variable of each kind that a compiler may give a section of its own.
 VARIABLES = """
@@ -111,14 +112,16 @@ def test_clang_builds_the_replayer_and_the_image_tools(trees):
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize("scattered", [False, True])
 def test_each_schedule_starts_with_every_variable_reset(trees, compiler, scattered):
-    """Scattered, each variable is compiled into a section of its own. So zeroed statics are
-    parted from zeroed globals, as they are on macOS."""
+    """Scattered, each variable is compiled into a section of its own, and the linker sorts
+    those by name. So they leave the order of their files, as zeroed statics do on macOS."""
+    if scattered and sys.platform == "darwin":
+        pytest.skip("this imitates macOS, with an option that its linker lacks")
     tree, folder = trees(compiler), "scattered" if scattered else "plain"
     (tree / folder / "bio").mkdir(parents=True)
     (tree / folder / "bio/variables.c").write_text(VARIABLES)
     pool = (tree / "kernel/bio/pool.c").read_text()
     (tree / folder / "bio/pool.c").write_text(pool.replace("bool binit(", "bool shipped_binit("))
-    flags = ["BIO_INCLUDES=-iquote kernel -fdata-sections"] if scattered else []
+    flags = [SCATTER] if scattered else []
     assert "No safety rule was broken" in tree.check("check", f"BIO={folder}", *flags, *FEW)
 
 
