@@ -1,7 +1,9 @@
 """The parts of `make platforms` that need neither root nor a mirror."""
 
+import pytest
 from hypothesis import given, settings, strategies as st
 
+from harness import ROOT
 from platforms.manual import Command, commands
 from platforms.plan import chains
 
@@ -23,6 +25,12 @@ def test_commands_come_from_blocks_tables_and_sentences():
     assert commands(PAGE) == [
         Command("make help"), Command("sudo apt-get install make"),
         Command("make qemu NBUF=16", ["bdump", "halt"]), Command("make play SCRIPT=x")]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/students.md"])
+def test_the_main_commands_are_found_in_the_manual(page):
+    found = {command.line for command in commands((ROOT / page).read_text("utf-8"))}
+    assert found >= {"make qemu", "make grade"}
 
 
 @settings(derandomize=True, database=None, deadline=None)
