@@ -33,7 +33,7 @@ NEEDS_format        := format
 NEEDS_platforms     := harness platforms
 
 # What only some tests need. Each says so with a mark, and is left out if it cannot be had.
-EXTRAS := debug host-gdb bench browser sandbox
+EXTRAS := debug host-gdb bench browser sandbox clang git
 
 NEEDS := $(sort $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))

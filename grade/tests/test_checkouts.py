@@ -25,7 +25,7 @@ FEW = ["SEEDS=5", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
 NOT_SOURCE = re.compile(r"(\.git|build|(.*/)?__pycache__)(/.*)?|fs\.img|\.gdbinit")
 EDITED_BY_USERS = {".c", ".h", ".S", ".txt", ".md", ".py"}
 
-needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+needs_git = pytest.mark.needs("git")
 
 
 def sources(top):

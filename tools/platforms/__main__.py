@@ -19,7 +19,7 @@ from .root import Failed, Root, machines_mirror
 SUITES = {"debian12": "bookworm", "debian13": "trixie", "unstable": "unstable"}
 LOGS = BUILD / "platforms"
 
-# `make test` installs every extra for these, and they use each.
+# These depend the most on the system's packages.
 SAMPLE_OF_TESTS = ("test_boot.py or test_gdb.py or test_viewer.py or under_gdb or "
                    "is_printed_saved_and_plotted or test_there_is_no_network")
 

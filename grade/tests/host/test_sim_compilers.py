@@ -14,6 +14,7 @@ from kit.sandbox import Sandbox
 from kit.screen import screen_objects
 from sim.edits import read_edit, write_overlay
 
+CLANG = pytest.mark.needs("clang")
 WRONG = sorted(path.stem for path in ROOT.glob("grade/sim/wrong/*.txt"))
 FEW = ["CHECKS=safety", "SEEDS=20", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
 SCATTER = "SANITIZE=-fsanitize=address,undefined -fdata-sections -Wl,--sort-section=name"
@@ -40,12 +41,6 @@ bool binit(uint nbuf, uint nhash)
 """
 
 
-def require(*tools):
-    for tool in tools:
-        if not shutil.which(tool):
-            pytest.skip(f"{tool} is not installed")
-
-
 @pytest.fixture(scope="module")
 def trees(tmp_path_factory):
     """Gives a tree for each compiler, so that each builds the simulator only once."""
@@ -53,11 +48,6 @@ def trees(tmp_path_factory):
 
     def tree_for(compiler):
         if compiler not in made:
-            require(compiler)
-            probe = subprocess.run([compiler, "-fsanitize=address", "-x", "c", "-", "-o", "probe"],
-                                   input=b"int main(void) {}", cwd=folder, capture_output=True)
-            if probe.returncode != 0:
-                pytest.skip(f"{compiler}'s sanitizers are not installed")
             made[compiler] = Tree(folder / compiler, [])
             is_cc = os.path.samefile(shutil.which(compiler), shutil.which("cc"))
             made[compiler].env["CC"] = "cc" if is_cc else compiler  # cc's objects are built
@@ -81,10 +71,12 @@ QUICK = ["aged-without-lock", "hit-not-busy", "no-retry-case-5", "null-pointer",
 
 @pytest.mark.parametrize("name", [
     name if name in QUICK else pytest.param(name, marks=pytest.mark.soak) for name in WRONG])
+@CLANG
 def test_clang_tells_the_story_that_gcc_tells(trees, name):
     assert story(trees("clang"), name) == story(trees("gcc"), name)
 
 
+@CLANG
 def test_clang_sees_a_race_in_the_copy_of_a_struct(trees):
     for tree in (trees("clang"), trees("gcc")):
         (tree / "copies/bio").mkdir(parents=True)
@@ -95,6 +87,7 @@ def test_clang_sees_a_race_in_the_copy_of_a_struct(trees):
         assert "Broken safety rule (race)" in tree.make("check", "BIO=copies", *FEW).output
 
 
+@CLANG
 def test_clang_builds_the_replayer_and_the_image_tools(trees):
     tree = trees("clang")
     (tree / "trace.txt").write_text("".join(f"{n * n % 23}\n" for n in range(200)))
@@ -109,7 +102,7 @@ def test_clang_builds_the_replayer_and_the_image_tools(trees):
     assert Image(tree / "own.img").read("/LICENSE") == (ROOT / "LICENSE").read_bytes()
 
 
-@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.parametrize("compiler", ["gcc", pytest.param("clang", marks=CLANG)])
 @pytest.mark.parametrize("scattered", [False, True])
 def test_each_schedule_starts_with_every_variable_reset(trees, compiler, scattered):
     """Scattered, each variable is compiled into a section of its own, and the linker sorts
@@ -125,6 +118,7 @@ def test_each_schedule_starts_with_every_variable_reset(trees, compiler, scatter
     assert "No safety rule was broken" in tree.check("check", f"BIO={folder}", *flags, *FEW)
 
 
+@CLANG
 def test_makecontext_may_clear_the_whole_stack(trees):
     """It does on Apple's processors."""
     tree = trees("clang")
@@ -139,9 +133,9 @@ def test_makecontext_may_clear_the_whole_stack(trees):
 
 
 @pytest.mark.parametrize("processor", ["arm64", "x86_64"])
+@CLANG
 def test_the_caches_mach_o_objects(tree, processor, monkeypatch):
     """Their variables are where memory.c looks, and the kit does not object to their symbols."""
-    require("clang", "llvm-nm")
     folder = "build/sim/common/watched"
     shutil.rmtree(tree / "build/sim", ignore_errors=True)
     (tree / "kernel/bio/variables.c").write_text(VARIABLES)
