@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 # A fenced block, or a make command in a sentence or a table.
 CODE = re.compile(r"(?ms)^```\w*\n(?P<block>.*?)^```|`(?P<span>make\s[^`]+)`")
 
+LINK = re.compile(r"\[[^\]]*\]\([^)]*\)")  # its text is a title, and no command
+
 # What a reader puts in place of the manual's placeholders.
 EXAMPLES = {"SCRIPT=file": "SCRIPT=grade/sim/figures/3.7.txt", "TRACE=file": "TRACE=blocks.txt",
             "NBUF=n": "NBUF=16"}
@@ -21,7 +23,7 @@ def commands(page: str) -> list[Command]:
     """In their order, and each once."""
     found: dict[str, Command] = {}
     line = ""
-    for code in CODE.finditer(page):
+    for code in CODE.finditer(LINK.sub("", page)):
         for text in code["block"].splitlines() if code["block"] else [code["span"]]:
             words = text.partition(" #")[0].split()
             if words[:1] == ["$"]:

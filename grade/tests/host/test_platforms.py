@@ -8,7 +8,7 @@ from platforms.manual import Command, commands
 from platforms.plan import chains
 
 PAGE = """Run `make
-help`, not `make` or `ls`.
+help`, not `make` or `ls`. See [`make trace`](trace.md).
 
 ```sh
 sudo apt-get install make    # first
