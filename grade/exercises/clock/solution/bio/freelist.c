@@ -20,13 +20,19 @@ static void advance(void)
   hand = (hand + 1) % bcache.nbuf;
 }
 
-// Some buffer must be free. The hand stays on a delayed write, in case the caller is
-// read-ahead, which gives up.
+// Such a buffer is the last resort, or case 3 would write it again at once.
+static bool write_failed(const struct buf *bp)
+{
+  return (bp->flags & B_DELWRI) && bp->failures > 0;
+}
+
+// Some other buffer must be free. The hand stays on a delayed write, in case the caller
+// is read-ahead, which gives up.
 static struct buf *sweep(void)
 {
   for (;; advance()) {
     struct buf *bp = &bcache.buffers[hand];
-    if (bp->flags & (B_BUSY | B_LOCKED))
+    if ((bp->flags & (B_BUSY | B_LOCKED)) || write_failed(bp))
       continue;
     if (bp->policy == MARKED) {
       bp->policy = UNMARKED;
@@ -41,16 +47,22 @@ static struct buf *sweep(void)
 // The buffer to reuse next, or NULL if none is free. It stays on the list.
 struct buf *freelist_first(void)
 {
+  struct buf *last_resort = NULL;
+
   assert(holding(&bcache.lock));
   list_for_each (first, &bcache.free, struct buf, free) {
     if (first->flags & B_FLUSHING)
       continue;
+    if (write_failed(first)) {
+      last_resort = last_resort ? last_resort : first;
+      continue;
+    }
     struct buf *victim = first->policy == SPENT ? first : sweep();
     if (!(victim->flags & B_DELWRI)) // so the caller will reuse it now
       victim->policy = NEW;
     return victim;
   }
-  return NULL;
+  return last_resort;
 }
 
 static void record_use(struct buf *bp)

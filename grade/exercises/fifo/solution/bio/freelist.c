@@ -10,18 +10,30 @@ static uint64 arrivals;
 // belongs, so the search for its place is short.
 static struct list *gap = &bcache.free;
 
+// Such a buffer is the last resort, or case 3 would write it again at once.
+static bool write_failed(const struct buf *bp)
+{
+  return (bp->flags & B_DELWRI) && bp->failures > 0;
+}
+
 // The buffer to reuse next, or NULL if none is free. It stays on the list.
 struct buf *freelist_first(void)
 {
+  struct buf *last_resort = NULL;
+
   assert(holding(&bcache.lock));
   list_for_each (bp, &bcache.free, struct buf, free) {
     if (bp->flags & B_FLUSHING)
       continue;
+    if (write_failed(bp)) {
+      last_resort = last_resort ? last_resort : bp;
+      continue;
+    }
     if (!(bp->flags & B_DELWRI)) // so the caller will reuse it now
       bp->policy = 0;
     return bp;
   }
-  return NULL;
+  return last_resort;
 }
 
 static uint64 arrival_at(const struct list *link)

@@ -14,18 +14,30 @@ static uint64 now; // counts uses
 // search for a buffer's place starts there. High numbers are rare, and share one.
 static struct list *fingers[32];
 
+// Such a buffer is the last resort, or case 3 would write it again at once.
+static bool write_failed(const struct buf *bp)
+{
+  return (bp->flags & B_DELWRI) && bp->failures > 0;
+}
+
 // The buffer to reuse next, or NULL if none is free. It stays on the list.
 struct buf *freelist_first(void)
 {
+  struct buf *last_resort = NULL;
+
   assert(holding(&bcache.lock));
   list_for_each (victim, &bcache.free, struct buf, free) {
     if (victim->flags & B_FLUSHING)
       continue;
+    if (write_failed(victim)) {
+      last_resort = last_resort ? last_resort : victim;
+      continue;
+    }
     if (!(victim->flags & B_DELWRI)) // so the caller will reuse it now
       victim->policy = 0;
     return victim;
   }
-  return NULL;
+  return last_resort;
 }
 
 static uint64 uses(const struct buf *bp)

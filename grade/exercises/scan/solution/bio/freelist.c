@@ -102,13 +102,24 @@ static void evict(struct buf *bp)
 
 // ---- The lists ----
 
-static struct buf *first_of(int list)
+// Such a buffer is the last resort, or case 3 would write it again at once.
+static bool write_failed(const struct buf *bp)
+{
+  return (bp->flags & B_DELWRI) && bp->failures > 0;
+}
+
+static struct buf *first_on(int list, bool failed)
 {
   struct list *head = blist_head(list);
   list_for_each (bp, head, struct buf, free)
-    if (!(bp->flags & B_FLUSHING))
+    if (!(bp->flags & B_FLUSHING) && write_failed(bp) == failed)
       return bp;
   return NULL;
+}
+
+static struct buf *first_of(int list)
+{
+  return first_on(list, false);
 }
 
 // The buffer to reuse next, or NULL if none is free. It stays on its list.
@@ -123,6 +134,8 @@ struct buf *freelist_first(void)
     bp = first_of(AM);
   if (!bp)
     bp = first_of(A1IN);
+  for (int list = A1IN; !bp && list <= AM; list++)
+    bp = first_on(list, true);
   victim = bp && !(bp->flags & B_DELWRI) ? bp : NULL;
   return bp;
 }
