@@ -62,8 +62,8 @@ def dd_beside_a_crowd(machine, nbuf, size, operands):
 
 
 @pytest.mark.parametrize("nbuf, harts", [
-    (16, 3), (64, 3), *(pytest.param(*shape, marks=pytest.mark.soak)
-                        for shape in [(16, 1), (16, 8), (24, 1), (512, 8)])])
+    (20, 3), (64, 3), *(pytest.param(*shape, marks=pytest.mark.soak)
+                        for shape in [(20, 1), (20, 8), (24, 1), (512, 8)])])
 def test_dd_writes_at_one_size_and_reads_at_another_beside_a_busy_root(linux24, disk2, nbuf, harts):
     machine = linux24(nbuf, disk2, harts=harts)
     for written_at, read_at in zip(SIZES, SIZES[1:] + SIZES):
@@ -89,10 +89,10 @@ def test_memory_moves_to_each_size_and_comes_back(linux24, disk2, nbuf):
         assert memory_by_size(machine.check("wc for512; bdump -a")) == {BSIZE: nbuf * BSIZE}
 
 
-def with_locked(linux24, disk2, count):
-    """On 16 buffers. Each file that grows locks another block of inodes, wherever it lands."""
+def with_locked(linux24, disk2, nbuf, count):
+    """Each file that grows locks another block of inodes, wherever it lands."""
     files = {f"f{number}": b"." for number in range(16 * count)}
-    machine = linux24(16, disk2, more_files=files)
+    machine = linux24(nbuf, disk2, more_files=files)
     machine.check("bctl age 3600; sync")
     for name in list(files)[::16]:
         machine.check(f"echo more >> {name}")
@@ -100,9 +100,9 @@ def with_locked(linux24, disk2, count):
     return machine
 
 
-@pytest.mark.parametrize("size, locked", [(4096, 9), (8192, 8)])
-def test_the_journals_buffers_move_aside_without_a_commit(linux24, disk2, size, locked):
-    machine = with_locked(linux24, disk2, locked)
+@pytest.mark.parametrize("nbuf, size, locked", [(16, 4096, 9), (20, 8192, 9)])
+def test_the_journals_buffers_move_aside_without_a_commit(linux24, disk2, nbuf, size, locked):
+    machine = with_locked(linux24, disk2, nbuf, locked)
     machine.check(f"bctl disk2 {size}; dd if=for512 of=disk2 bs={size}")
     assert disk2.read_bytes() == data_for(512) and machine.bstat()["nlocked"] == locked
     machine.halt()
@@ -110,14 +110,10 @@ def test_the_journals_buffers_move_aside_without_a_commit(linux24, disk2, size, 
     assert_sound(machine.image)
 
 
-def test_a_block_that_has_no_room_beside_the_journal_waits_for_the_commit(linux24, disk2):
-    machine = with_locked(linux24, disk2, 9)
-    sleeps = machine.bstat()["case4_nofree"]
-    machine.enter("bctl disk2 8192; dd if=for512 of=disk2 bs=8k &")
-    wait_until(lambda: machine.bstat()["case4_nofree"] > sleeps, "dd to sleep")
-    assert machine.bstat()["nlocked"] == 9 and machine.disk_counters(1).writes == 0
-    machine.check("sync")
-    wait_until(lambda: disk2.read_bytes() == data_for(512), "dd to finish")
+def test_a_size_that_might_not_fit_beside_the_journal_is_refused(linux24, disk2):
+    machine = linux24(19, disk2)
+    assert "memory" in machine.run("bctl disk2 8192").output
+    assert machine.check("bctl disk2") == "disk2 1024\n"
 
 
 def test_fsync_writes_only_that_files_blocks(linux24):

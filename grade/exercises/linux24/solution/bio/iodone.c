@@ -33,15 +33,14 @@ static void let_go(struct buf *bp)
   unlock_buffer(bp);
 }
 
-// A block that could not be written stays dirty, until it has had its tries. After a
-// timeout, the driver has made them.
+// A block that could not be written stays dirty, until it has had its tries.
 static void settle_write(struct buf *bp, int error)
 {
   bcache.devs[bp->dev].unflushed = true;
   if (!error) {
     bitset_remove(&bcache.devs[bp->dev].lost, bp->blkno);
     mark_clean(bp);
-  } else if (++bp->failures >= WRITE_TRIES || error == -ETIMEDOUT) {
+  } else if (++bp->failures >= WRITE_TRIES) {
     printf("disk %u: cannot write block %u; its contents are lost\n", bp->dev, bp->blkno);
     bcount(lost_writes, 1);
     mark_lost(bp);

@@ -103,25 +103,22 @@ bool take_page(const struct buf *bp, uint size, bool only_if_empty)
   return true;
 }
 
-// The last resort, since it tries every page.
-void take_any_page(uint size)
+static bool take_first_page(uint size)
 {
   for (size_t offset = 0; offset < pool.budget; offset += PGSIZE) {
     const struct buf *bp = pool.starts[offset / SMALLEST];
     if (bp && bp->size != size && take_page(bp, size, false))
-      return;
+      return true;
   }
+  return false;
 }
 
-// Would the journal's buffers fit in those of their size outside the span?
-static bool leaves_room(struct span span, size_t locked_bytes)
+// The last resort, since it tries every page. The journal's buffers can move only into
+// buffers of their own size, so a page of a third size may have to be cut for them first.
+void take_any_page(uint size)
 {
-  size_t room = pool.bytes[size_index(BSIZE)];
-  for_each_buffer(bp, span)
-  {
-    room -= bp->size == BSIZE ? BSIZE : 0;
-  }
-  return room >= locked_bytes;
+  while (!take_first_page(size) && take_first_page(BSIZE))
+    continue;
 }
 
 // Would take_any_page succeed, once every buffer had been given back and written?
@@ -136,7 +133,8 @@ bool could_take_page(uint size)
     if (!bp || bp->size == size)
       continue;
     struct span span = span_of(bp, size);
-    if (span.end - span.start >= size && leaves_room(span, locked_bytes))
+    size_t length = span.end - span.start;
+    if (length >= size && pool.budget - length >= locked_bytes)
       return true;
   }
   return false;
