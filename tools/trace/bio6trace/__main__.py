@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable
 
-from . import saved
+from . import limits, saved
 from .blocks import block_trace
 from .chrome import chrome_trace
 from .model import Trace, TraceError
@@ -53,7 +53,7 @@ def run_command(options: argparse.Namespace, scratch: Path) -> tuple[Trace, str 
 
     from .guest import trace_command
 
-    events = number("EVENTS", options.events, 10_000_000)
+    events = number("EVENTS", options.events, limits.MAX_EVENTS)
     config = Config(kernel=Path(options.kernel), harts=number("CPUS", options.cpus, 8),
                     memory=megabytes(options.mem), bootargs=f"trace={events} {options.bootargs}")
     seconds = number("TIMEOUT", options.timeout, 86400)
@@ -98,8 +98,11 @@ def write_all(trace: Trace, stem: str) -> None:
     for suffix, write in writers.items():
         # OPEN may name one of these files, and a full disk must not cost the user that.
         partial = Path(f"{stem}{suffix}.new")
-        write(partial)
-        partial.replace(stem + suffix)
+        try:
+            write(partial)
+            partial.replace(stem + suffix)
+        finally:
+            partial.unlink(missing_ok=True)
     print(f"\n{len(trace['events'])} events, {len(trace['start'])} buffers. Open {stem}.html")
     print("Also written:", *(stem + suffix for suffix in list(writers)[1:]))
     if trace["lost"]:
@@ -109,12 +112,17 @@ def write_all(trace: Trace, stem: str) -> None:
 
 def main() -> str | None:
     options = read_options()
+    out_of_memory = limits.out_of_memory()  # while there is room to say it
     try:
         with tempfile.TemporaryDirectory(prefix="bio6-trace") as scratch:
             trace, problem = collect(options, Path(scratch))
         write_all(trace, options.out)
     except (TraceError, OSError) as error:
         problem = str(error)
+    except MemoryError:
+        problem = out_of_memory
+    except RecursionError:
+        problem = "the trace nests its values deeper than Python's limit"
     except KeyboardInterrupt:
         problem = "interrupted"
     sys.stdout.flush()

@@ -1,9 +1,10 @@
 """Reads a trace from the guest's memory. kernel/sys/trace.c has the layout."""
 
 import struct
-from typing import BinaryIO, NamedTuple, Sequence
+from typing import Any, BinaryIO, Iterator, NamedTuple, Sequence
 
-from .model import Event, Trace, TraceError, new_trace, stray_links
+from . import limits
+from .model import Buffer, Event, Trace, TraceError, new_trace, stray_links
 from .names import KINDS, WAITS, block_keys, buffer_from, flag_names
 
 MAGIC = b"bit6"
@@ -11,7 +12,7 @@ HEADER = struct.Struct("<4s3I2Q2I64s")
 BUFFER = struct.Struct("<iIiI4i2I")
 EVENT = struct.Struct(f"<Q16s16si4B2IiI{BUFFER.size}s")
 B_BARRIER = 1 << 12
-MAX_BYTES = 2 << 30
+MAX_UNWRITTEN = 8  # one for each hart
 
 DAMAGED = "the kernel's record is damaged"
 UNANNOUNCED = ("From here on the order of the lists may be wrong: the cache has moved a buffer "
@@ -52,9 +53,32 @@ def read_trace(memory: BinaryIO, title: str) -> Trace:
 
 
 def _read(memory: BinaryIO, size: int) -> bytes:
-    if size > MAX_BYTES or len(data := memory.read(size)) < size:
+    if len(data := memory.read(size)) < size:
         raise TraceError("the kernel's record is cut short")
     return data
+
+
+def _unpack(memory: BinaryIO, layout: struct.Struct, count: int) -> Iterator[tuple[Any, ...]]:
+    """A piece at a time, since the count may be wrong."""
+    for done in range(0, count, 4096):
+        yield from layout.iter_unpack(_read(memory, min(count - done, 4096) * layout.size))
+
+
+def _start(memory: BinaryIO, count: int, lists: Sequence[str]) -> Iterator[Buffer]:
+    for index, fields in enumerate(_unpack(memory, BUFFER, count)):
+        if fields[0] != index:
+            raise TraceError(DAMAGED)
+        yield buffer_from(fields, lists)
+
+
+def _records(memory: BinaryIO, count: int) -> Iterator[Record]:
+    """A kernel that was stopped dead may have counted an event and not yet filled it in."""
+    unwritten = 0
+    for record in map(Record._make, _unpack(memory, EVENT, count)):
+        if record.time:
+            yield record
+        elif (unwritten := unwritten + 1) > MAX_UNWRITTEN:
+            raise TraceError(DAMAGED)
 
 
 def _decode(memory: BinaryIO, title: str) -> Trace:
@@ -65,12 +89,12 @@ def _decode(memory: BinaryIO, title: str) -> Trace:
     if (buffer_size, event_size) != (BUFFER.size, EVENT.size):
         raise TraceError("struct bufinfo or struct event has changed; change "
                          "tools/trace/bio6trace/memory.py to match")
+    if count > limits.MAX_EVENTS:
+        raise TraceError(f"it counts {count:,} events, over the limit of {limits.MAX_EVENTS:,}")
+    limits.need_memory((nbuf + count) * limits.MEMORY_PER_RECORD)
     lists = _text(names).split()
-    start = [buffer_from(fields, lists)
-             for fields in BUFFER.iter_unpack(_read(memory, nbuf * BUFFER.size))]
-    records = map(Record._make, EVENT.iter_unpack(_read(memory, count * EVENT.size)))
-    # A kernel that was stopped dead may have counted an event and not yet filled it in.
-    written = [record for record in records if record.time]
+    start = list(_start(memory, nbuf, lists))
+    written = list(_records(memory, count))
     events = [{"time": round((record.time - written[0].time) * 1e6 / timebase, 1),
                **_event(record, lists)} for record in written]
     return new_trace(title=title, source="kernel", time_unit="us", nhash=nhash, lists=lists,

@@ -2,14 +2,14 @@
 
 import io
 import json
+import os
+import re
 from pathlib import Path
 from typing import Any, Callable, Mapping, NamedTuple
 
-from . import memory
+from . import limits, memory
+from .limits import MAX_QUEUES, MAX_REQUEST
 from .model import FORMAT, VERSION, Buffer, Event, Pool, Trace, TraceError, stray_links
-
-MAX_QUEUES = 1 << 24
-MAX_REQUEST = 1 << 16
 
 
 class Type(NamedTuple):
@@ -45,15 +45,17 @@ EVENT = {"time": TIME, "hart": COUNT, "pid": COUNT, "name": TEXT, "kind": TEXT, 
 OPTIONAL = {"call": TEXT, "place": TEXT, "text": TEXT, "size": COUNT, "holders": COUNT}
 BY_KIND = {"request": {"op": TEXT, "count": _below(MAX_REQUEST)}, "sleep": {"waits_for": TEXT},
            "wake": {"waits_for": TEXT, "sleeper": TEXT, "sleeper_pid": COUNT}}
+OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*{\s*"(?:%b)"\s*:'
+                     % "|".join(["format", "version", "fault", *TRACE]).encode())
 
 
 def load(path: Path) -> Trace:
     """The file is JSON, or the kernel's own record as QEMU's `pmemsave` wrote it."""
     try:
-        data = path.read_bytes()
-        trace: Trace = (memory.read_trace(io.BytesIO(data), path.name)
-                        if data.startswith(memory.MAGIC)
-                        else json.loads(data, parse_constant=_refuse_constant))
+        with path.open("rb") as file:
+            trace: Trace = (memory.read_trace(file, path.name)
+                            if file.peek().startswith(memory.MAGIC)
+                            else json.loads(_read_json(file), parse_constant=_refuse_constant))
         check(trace)
     except OSError as error:
         raise TraceError(f"{path}: {error.strerror}") from None
@@ -62,6 +64,26 @@ def load(path: Path) -> Trace:
     except TraceError as error:
         raise TraceError(f"{path}: {error}") from None
     return trace
+
+
+def _read_json(file: io.BufferedReader) -> bytearray:
+    """A true trace can take gigabytes, so size alone cannot tell one from a mistake."""
+    most = limits.MAX_STRANGE_FILE
+    data = bytearray(file.read(most + 1))
+    if len(data) <= most:
+        return data
+    if not OPENING.match(data):
+        raise TraceError(f"it does not begin as a trace does, and is over the limit of "
+                         f"{most >> 20} MiB for such a file")
+    size, piece = os.fstat(file.fileno()).st_size, bytes(data)  # a pipe's size is 0
+    while piece:
+        if max(size, len(data)) > limits.MAX_FILE:
+            raise TraceError(f"it is over the limit of {limits.MAX_FILE >> 30} GiB")
+        limits.need_memory(max(size, len(data)) * limits.MEMORY_PER_JSON_BYTE)
+        if b"\0" in piece:
+            raise ValueError("it has a NUL byte")
+        data += (piece := file.read(most))
+    return data
 
 
 def check(trace: Trace) -> None:
@@ -75,6 +97,9 @@ def check(trace: Trace) -> None:
     _check_keys(trace, TRACE, "the trace")
     if trace.get("fault") is not None:
         _check_keys(trace["fault"], FAULT, "the fault")
+    for key, most in ("lists", limits.MAX_LISTS), ("events", limits.MAX_EVENTS + 1):  # see mend
+        if len(trace[key]) > most:
+            raise TraceError(f'"{key}" is over the limit of {most:,} items')
 
     index = _below(len(trace["start"]))
     buffer_keys = {"index": index, "flags": WORDS, **BLOCK,
@@ -87,6 +112,16 @@ def check(trace: Trace) -> None:
         time = event["time"]
         if event.get("buffer") is not None:
             _check_change(event["buffer"], buffer_keys, pool, f"events[{number}].buffer")
+    _check_requests(trace)
+
+
+def _check_requests(trace: Trace) -> None:
+    events = trace["events"]
+    blocks = sum(event["count"] for event in events if event["kind"] == "request")
+    most = limits.SPARE_BLOCKS + limits.BLOCKS_PER_EVENT * (len(events) + len(trace["start"]))
+    if blocks > most:
+        raise TraceError(f"its requests are for {blocks:,} blocks, which is over the limit of "
+                         f"{most:,} for a trace of its length")
 
 
 def _refuse_constant(word: str) -> None:
