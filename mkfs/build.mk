@@ -16,9 +16,22 @@ FUZZ_CC ?= gcc
 FUZZ_CFLAGS = -std=gnu11 -O1 -g $(WARNINGS) -fsanitize=address,undefined -fno-sanitize-recover=all
 TEST_PRODUCTS += build/mkfs/fuzz_image
 
-build/mkfs/fuzz_image: grade/tests/host/fuzz_image.c $(IMAGE_SOURCES) $(wildcard mkfs/*.h) \
-    kernel/fs.h kernel/stat.h mkfs/build.mk
+IMAGE_HEADERS := $(wildcard mkfs/*.h) kernel/fs.h kernel/stat.h kernel/lab_layout.h
+
+build/mkfs/fuzz_image: grade/tests/host/fuzz_image.c $(IMAGE_SOURCES) $(IMAGE_HEADERS) mkfs/build.mk
 	@mkdir -p $(@D)
 	$(call say,CC,$@)$(FUZZ_CC) $(FUZZ_CFLAGS) -iquote . $(filter %.c,$^) -o $@
+
+# The tools once more, counting their steps.
+COUNTED_TOOLS := $(HOST_TOOLS:mkfs/%=build/mkfs/counted/%)
+TEST_PRODUCTS += $(COUNTED_TOOLS)
+
+build/mkfs/counted/%.o: mkfs/%.c $(IMAGE_HEADERS) kernel/extras.h mkfs/build.mk
+	@mkdir -p $(@D)
+	$(call say,CC,$@)$(FUZZ_CC) -std=gnu11 -O1 -fsanitize-coverage=trace-pc -iquote . -c $< -o $@
+
+$(COUNTED_TOOLS): %: %.o $(IMAGE_SOURCES:mkfs/%.c=build/mkfs/counted/%.o) \
+    grade/tests/host/count_steps.c
+	$(call say,LD,$@)$(FUZZ_CC) -O1 $^ -o $@
 
 -include $(wildcard build/mkfs/*.d)

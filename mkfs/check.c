@@ -1,6 +1,7 @@
 // Checking an image: the order of the passes, and how they report.
 
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "check.h"
@@ -47,20 +48,36 @@ void cannot_repair(struct checker *c)
     print_line(c, "cannot repair", failure(), NULL);
 }
 
+// Like inode_next, but there is none once the caller has heard enough. Every pass goes by
+// this, so none then meets what an earlier one has left unrepaired.
+uint next_to_check(const struct checker *c, uint after)
+{
+  return c->stop_at_fault && c->verdict.faults > 0 ? 0 : inode_next(c->img, after);
+}
+
+static struct verdict run_passes(struct checker *c)
+{
+  c->verdict.unreadable = !check_super(c);
+  c->verdict.foreign = !c->verdict.unreadable && !expect_our_layout(c->img);
+  if (c->verdict.unreadable || c->verdict.foreign)
+    return c->verdict;
+  check_log(c);
+  check_types(c);
+  check_blocks(c);
+  check_sizes(c);
+  check_entries(c);
+  check_tree(c);
+  if (c->out)
+    report_losses(c);
+  free(c->losses);
+  return c->verdict;
+}
+
 // Find every fault in an image, describe it on `out`, and repair it in memory.
 struct verdict check_image(struct image *img, FILE *out, bool show_repairs)
 {
-  struct checker c = {.img = img, .out = out, .show_repairs = show_repairs};
-  c.verdict.unreadable = !check_super(&c);
-  if (!c.verdict.unreadable) {
-    check_log(&c);
-    check_types(&c);
-    check_blocks(&c);
-    check_sizes(&c);
-    check_entries(&c);
-    check_tree(&c);
-  }
-  return c.verdict;
+  return run_passes(
+      &(struct checker){.img = img, .out = out, .show_repairs = show_repairs});
 }
 
 // Open an image in order to change it, as the kernel would find it after mounting.
@@ -69,7 +86,10 @@ bool image_open_sound(struct image *img, const char *path)
 {
   if (!image_open(img, path, READ_WRITE))
     return false;
-  struct verdict verdict = check_image(img, NULL, false);
+  struct verdict verdict =
+      run_passes(&(struct checker){.img = img, .stop_at_fault = true});
+  if (verdict.foreign)
+    return false;
   return verdict.faults == 0 ||
          fail("the image is damaged (%s): run mkfs/fsck -y on it", verdict.first_fault);
 }

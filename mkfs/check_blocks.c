@@ -46,6 +46,8 @@ static void report_run(struct checker *c, uint first, uint last, bool used)
 {
   const char *repair = used ? "mark as used" : "mark as free";
   const char *problem = used ? "in use but marked free" : "leaked: marked but not in use";
+  if (!used)
+    c->leaked += last - first + 1;
   if (first == last)
     fault(c, repair, "bitmap: block %u is %s", first, problem);
   else
@@ -72,6 +74,7 @@ static void check_bitmap(struct checker *c, const struct survey *s)
     else
       block++;
   }
+  block_forget_searches(c->img);
 }
 
 // Nothing tells which claimant of a shared block is right, so each gets its own copy. The
@@ -123,7 +126,7 @@ void check_blocks(struct checker *c)
   struct survey s = survey_take(c->img);
   check_bitmap(c, &s); // first, so that the repairs can allocate
   uint earlier_faults = c->verdict.faults;
-  for (uint inum = 0; (inum = inode_next(c->img, inum));) {
+  for (uint inum = 0; (inum = next_to_check(c, inum));) {
     uint *addrs = inode_at(c->img, inum)->addrs;
     check_pointers(c, &s, inum, addrs, NDIRECT + 1);
     if (addrs[NDIRECT])

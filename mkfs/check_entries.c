@@ -68,7 +68,7 @@ static void check_directory(struct checker *c, uint dir)
 
 void check_entries(struct checker *c)
 {
-  for (uint inum = 0; (inum = inode_next(c->img, inum));)
+  for (uint inum = 0; (inum = next_to_check(c, inum));)
     if (inode_at(c->img, inum)->type == T_DIR)
       check_directory(c, inum);
 }

@@ -1,16 +1,6 @@
 // Checking each inode's type and size.
 
-#include <string.h>
-
 #include "check.h"
-
-// Does the inode's first block begin with a "." that points back at it?
-bool starts_like_directory(const struct image *img, uint inum)
-{
-  uint block = inode_block(img, inum, 0);
-  const struct dirent *first = block ? block_at(img, block) : NULL;
-  return first && first->inum == inum && strncmp(first->name, ".", DIRSIZ) == 0;
-}
 
 // Go by the contents, so that one bad field does not cost a file or a whole subtree.
 static void repair_type(struct checker *c, uint inum)
@@ -35,6 +25,8 @@ static void repair_type(struct checker *c, uint inum)
         inum == ROOTINO        ? " for the root"
         : ip->type == T_DEVICE ? " with a size, being a device"
                                : "");
+  if (ip->size <= MAXBYTES && repaired.size < ip->size)
+    lose_bytes(c, inum, ip->size);
   *ip = repaired;
 }
 
@@ -48,7 +40,7 @@ void check_types(struct checker *c)
 {
   if (inode_at(c->img, ROOTINO)->type != T_DIR)
     repair_type(c, ROOTINO);
-  for (uint inum = 0; (inum = inode_next(c->img, inum));)
+  for (uint inum = 0; (inum = next_to_check(c, inum));)
     if (!type_is_possible(inode_at(c->img, inum)))
       repair_type(c, inum);
 }
@@ -71,6 +63,8 @@ static void check_size(struct checker *c, uint inum)
   if (owned < blocks || ip->size > MAXBYTES) {
     fault(c, "cut it there", "inode %u: size %u is past the end of its blocks, at %u",
           inum, ip->size, owned * BSIZE);
+    if (ip->size <= MAXBYTES) // an impossible size says nothing about what was there
+      lose_bytes(c, inum, ip->size - owned * BSIZE);
     ip->size = owned * BSIZE;
   }
   if (ip->type == T_DIR && ip->size % sizeof(struct dirent) != 0) {
@@ -89,6 +83,8 @@ static void check_holes(struct checker *c, uint inum)
     bool filled = inode_need_block(c->img, inum, index);
     fault(c, filled ? "fill it with zeros" : "cut the file there, as the disk is full",
           "inode %u: a hole at its block %u", inum, index);
+    uint rest = ip->size - index * BSIZE;
+    lose_bytes(c, inum, filled && rest > BSIZE ? BSIZE : rest);
     if (!filled)
       ip->size = index * BSIZE;
   }
@@ -98,7 +94,7 @@ static void check_holes(struct checker *c, uint inum)
 // leave any pattern of blocks above it.
 void check_sizes(struct checker *c)
 {
-  for (uint inum = 0; (inum = inode_next(c->img, inum));) {
+  for (uint inum = 0; (inum = next_to_check(c, inum));) {
     check_size(c, inum);
     check_holes(c, inum);
   }

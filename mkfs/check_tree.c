@@ -8,17 +8,6 @@
 
 #include "check.h"
 
-#define LOST_AND_FOUND "lost+found"
-
-// What the directories say about one inode.
-struct node {
-  uint names;           // entries for it; the root counts as having one
-  uint subdirs;         // whose ".." each count as a link
-  uint parent;          // of a directory; 0 if it has none
-  struct dirent *entry; // its entry there
-  uint visited_from;    // the walk of break_cycle_above that first reached it
-};
-
 static bool is_dir(const struct image *img, uint inum)
 {
   return inode_at(img, inum)->type == T_DIR;
@@ -125,64 +114,22 @@ static void check_links(struct checker *c, const struct node *node, uint inum)
   }
 }
 
-// Return /lost+found, making it if need be. If that cannot be done, the root will serve.
-static uint lost_and_found(struct image *img, struct node *nodes)
-{
-  const struct dirent *entry = dir_find(img, ROOTINO, LOST_AND_FOUND);
-  if (entry)
-    return is_dir(img, entry->inum) ? entry->inum : ROOTINO;
-  uint dir = dir_make(img, ROOTINO, LOST_AND_FOUND);
-  if (!dir)
-    return ROOTINO;
-  nodes[dir].names = 1;
-  return dir;
-}
-
-// Name an inode after its number, with a suffix if an earlier repair took that name.
-static bool adopt(struct image *img, const struct node *node, uint home, uint inum)
-{
-  char name[32];
-  snprintf(name, sizeof(name), "#%u", inum);
-  for (uint suffix = 1; dir_find(img, home, name); suffix++)
-    snprintf(name, sizeof(name), "#%u.%u", inum, suffix);
-  if (is_dir(img, inum) &&
-      !(dir_set(img, inum, 0, ".", inum) && dir_set(img, inum, 1, "..", home)))
-    return false;
-  if (!dir_link(img, home, name, inum))
-    return false;
-  if (is_dir(img, inum))
-    inode_at(img, home)->nlink++;
-  inode_at(img, inum)->nlink = (short)(1 + node->subdirs);
-  return true;
-}
-
-static void reconnect(struct checker *c, struct node *nodes, uint inum)
-{
-  uint home = lost_and_found(c->img, nodes);
-  fault(c, home == ROOTINO ? "link it in /" : "link it in /" LOST_AND_FOUND,
-        "inode %u is unreachable", inum);
-  if (!adopt(c->img, &nodes[inum], home, inum))
-    cannot_repair(c);
-}
-
 void check_tree(struct checker *c)
 {
   struct image *img = c->img;
   struct node *nodes = must_allocate(img->sb.ninodes, sizeof(*nodes));
   nodes[ROOTINO] = (struct node){.names = 1, .parent = ROOTINO};
-  for (uint inum = 0; (inum = inode_next(img, inum));)
+  for (uint inum = 0; (inum = next_to_check(c, inum));)
     if (is_dir(img, inum))
       count_names_in(c, nodes, inum);
-  for (uint inum = 0; (inum = inode_next(img, inum));) {
+  for (uint inum = 0; (inum = next_to_check(c, inum));) {
     break_cycle_above(c, nodes, inum);
     free_if_orphan(c, nodes, inum); // early, as the repairs below may need the room
   }
-  for (uint inum = 0; (inum = inode_next(img, inum));)
+  for (uint inum = 0; (inum = next_to_check(c, inum));)
     if (nodes[inum].names > 0)
       check_links(c, &nodes[inum], inum);
   // With no cycles left, whatever the root cannot reach hangs from a nameless inode.
-  for (uint inum = 0; (inum = inode_next(img, inum));)
-    if (nodes[inum].names == 0)
-      reconnect(c, nodes, inum);
+  reconnect_nameless(c, nodes);
   free(nodes);
 }

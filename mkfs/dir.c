@@ -5,9 +5,6 @@
 
 #include "image.h"
 
-#define SLOTS_PER_BLOCK (BSIZE / sizeof(struct dirent))
-#define MAXSLOTS        (MAXFILE * SLOTS_PER_BLOCK)
-
 // Cut text to the length of a name, as the kernel does.
 struct name name_from(const char *text, size_t length)
 {
@@ -54,15 +51,23 @@ struct dirent *dir_entry(const struct image *img, uint dir, uint slot)
   return entry->inum ? entry : NULL;
 }
 
-struct dirent *dir_find(const struct image *img, uint dir, const char *name)
+static struct dirent *search(const struct image *img, uint dir, const char *name)
 {
   for (uint slot = 0, slots = dir_slots(img, dir); slot < slots; slot++) {
     struct dirent *entry = dir_entry(img, dir, slot);
     if (entry && strncmp(entry->name, name, DIRSIZ) == 0)
       return entry;
   }
-  fail("no such file or directory");
   return NULL;
+}
+
+struct dirent *dir_find(const struct image *img, uint dir, const char *name)
+{
+  const struct index *index = name_is_ordinary(name) ? index_of(img, dir) : NULL;
+  struct dirent *entry = index ? index_find(index, name) : search(img, dir, name);
+  if (!entry)
+    fail("no such file or directory");
+  return entry;
 }
 
 bool dir_is_empty(const struct image *img, uint dir)
@@ -71,6 +76,32 @@ bool dir_is_empty(const struct image *img, uint dir)
     if (dir_entry(img, dir, slot))
       return false;
   return true;
+}
+
+// Does the inode's first block begin with a "." that points back at it?
+bool starts_like_directory(const struct image *img, uint inum)
+{
+  uint block = inode_block(img, inum, 0);
+  const struct dirent *first = block ? block_at(img, block) : NULL;
+  return first && first->inum == inum && strncmp(first->name, ".", DIRSIZ) == 0;
+}
+
+static uint first_free_slot(struct image *img, uint dir)
+{
+  struct index *index = index_of(img, dir);
+  uint slot = index ? index->first_free : FIRST_SLOT;
+  while (dir_entry(img, dir, slot))
+    slot++;
+  if (index)
+    index->first_free = slot;
+  return slot;
+}
+
+// Make sure that one more name will fit, by giving the directory a block if need be.
+bool dir_make_room(struct image *img, uint dir)
+{
+  uint slot = first_free_slot(img, dir);
+  return slot < MAXSLOTS && inode_need_block(img, dir, slot / SLOTS_PER_BLOCK);
 }
 
 // Fill a slot, which may be the one just past the end.
@@ -90,10 +121,12 @@ bool dir_link(struct image *img, uint dir, const char *name, uint inum)
 {
   if (dir_find(img, dir, name))
     return fail("the name exists");
-  uint slot = FIRST_SLOT;
-  while (dir_entry(img, dir, slot))
-    slot++;
-  return dir_set(img, dir, slot, name, inum);
+  uint slot = first_free_slot(img, dir);
+  if (!dir_set(img, dir, slot, name, inum))
+    return false;
+  if (index_of(img, dir))
+    index_add(index_of(img, dir), dir_entry(img, dir, slot));
+  return true;
 }
 
 // Make a subdirectory and return it. Failure leaves the image sound, since fsck goes on.
@@ -137,6 +170,8 @@ bool dir_remove(struct image *img, uint dir, const char *name)
       return fail("the directory is not empty");
     inode_at(img, dir)->nlink--;
   }
+  if (index_of(img, dir))
+    index_remove(index_of(img, dir), entry);
   *entry = (struct dirent){0};
   if (--ip->nlink == 0)
     inode_free(img, inum);
@@ -152,6 +187,8 @@ static bool expect_directory(const struct image *img, uint inum)
 static uint lookup(const struct image *img, uint dir, const char *name)
 {
   const struct dirent *entry = dir_find(img, dir, name);
+  if (!entry && !inode_is_whole(img, dir))
+    return fail_in("not in what is left of its directory");
   return entry && inode_get(img, entry->inum) ? entry->inum : 0;
 }
 

@@ -32,13 +32,18 @@ const char *failure(void)
   return reason;
 }
 
-// Return zeroed memory, or end the program. Nothing has been saved, so that is safe.
-void *must_allocate(size_t count, size_t size)
+// End the program if an allocation failed. Nothing has been saved, so that is safe.
+void *must_exist(void *memory)
 {
-  void *memory = calloc(count ? count : 1, size);
   if (!memory) {
     fputs("out of memory\n", stderr);
     exit(8); // fsck's "operational error"
   }
   return memory;
+}
+
+// Return zeroed memory.
+void *must_allocate(size_t count, size_t size)
+{
+  return must_exist(calloc(count ? count : 1, size));
 }

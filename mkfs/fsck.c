@@ -78,6 +78,18 @@ static bool has_magic(const struct image *img)
   return sb->magic == FSMAGIC || fail("no file system found");
 }
 
+// A repair is a guess, so the old image is kept. Tidying only does what a mount would.
+static bool save(struct image *img, const struct verdict *verdict)
+{
+  if (verdict->faults == 0)
+    return verdict->notes == 0 || image_save(img);
+  const char *backup;
+  if (!image_save_with_backup(img, &backup))
+    return fail("%s; nothing was repaired", failure());
+  printf("%s: the old image is kept as %s\n", img->path, backup);
+  return true;
+}
+
 int main(int argc, char **argv)
 {
   bool repair = false;
@@ -90,10 +102,9 @@ int main(int argc, char **argv)
   if (!image_open(&img, path, repair ? READ_WRITE : READ_ONLY))
     return give_up(path);
   struct verdict verdict = check_image(&img, stdout, repair);
-  if (!has_magic(&img))
+  if (verdict.foreign || !has_magic(&img))
     return give_up(path);
-  bool changed = !verdict.unreadable && verdict.faults + verdict.notes > 0;
-  if (repair && changed && !image_save(&img))
+  if (repair && !verdict.unreadable && !save(&img, &verdict))
     return give_up(path);
   return conclude(&img, &verdict, repair);
 }

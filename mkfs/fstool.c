@@ -39,7 +39,7 @@ static uint parent_to_change(const struct image *img, const char *path, struct n
 static bool do_ls(struct image *img, char **args)
 {
   const char *path = args[0] ? args[0] : "/";
-  return image_list(img, path, recursive, stdout) || fail_in(path);
+  return image_list(img, path, recursive, stdout, stderr) || fail_in(path);
 }
 
 static bool do_cat(struct image *img, char **args)
@@ -119,13 +119,27 @@ static const struct command *find_command(const char *name, int nargs)
   return NULL;
 }
 
+static bool find_superblock(struct image *img)
+{
+  if (super_load_cut(img))
+    return true;
+  if (!super_deduce(img))
+    return super_load_cut(img); // for its reason
+  fprintf(stderr, "fstool: %s: reading past a damaged superblock\n", img->path);
+  return true;
+}
+
 // Reading does not ask for a sound image, so files can be rescued from a damaged one.
 static bool open_for(struct image *img, const char *path, enum access access)
 {
   if (access == READ_WRITE)
     return image_open_sound(img, path);
-  if (!image_open(img, path, READ_ONLY) || !super_load(img))
+  if (!image_open(img, path, READ_ONLY) || !find_superblock(img) ||
+      !expect_our_layout(img))
     return false;
+  if (is_cut_off(img, img->sb.size - 1))
+    fprintf(stderr, "fstool: %s: the image is cut short: it has %zu of its %u blocks\n",
+            path, img->length / BSIZE, img->sb.size);
   if (!log_replay(img))
     fprintf(stderr, "fstool: %s: ignoring a damaged %s\n", path, failure());
   return true;

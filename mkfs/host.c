@@ -157,13 +157,18 @@ static mode_t mode_for(const char *path)
   return 0666 & ~mask;
 }
 
-static bool write_image(const struct image *img, int fd)
+// Give a new file the image's permissions and length, and what the old file stored.
+static bool write_over_old(const struct image *img, int fd)
 {
   if (fchmod(fd, mode_for(img->path)) < 0 || ftruncate(fd, (off_t)img->length) < 0)
     return fail_errno();
-  if (img->fd >= 0 && !write_old_extents(img, fd))
-    return false;
-  return write_used_blocks(img, fd) && (fsync(fd) == 0 || fail_errno());
+  return img->fd < 0 || write_old_extents(img, fd);
+}
+
+static bool write_image(const struct image *img, int fd)
+{
+  return write_over_old(img, fd) && write_used_blocks(img, fd) &&
+         (fsync(fd) == 0 || fail_errno());
 }
 
 // Write a new file beside the old and rename it into place. Whatever goes wrong, the
@@ -180,6 +185,46 @@ bool image_save(struct image *img)
   if (!saved)
     unlink(temporary);
   close(fd);
+  return saved;
+}
+
+// Create IMAGE.before-fsck.N, with the lowest N that no file has.
+static int create_backup(const struct image *img, char *path, size_t size)
+{
+  for (uint number = 1;; number++) {
+    snprintf(path, size, "%s.before-fsck.%u", img->path, number);
+    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
+    if (fd >= 0 || errno != EEXIST)
+      return fd;
+  }
+}
+
+// A second private mapping of the file has none of the changes that were made in memory.
+static bool write_backup(const struct image *img, int fd)
+{
+  struct image old = *img;
+  if (!map(&old, 0, img->fd))
+    return false;
+  bool written = write_over_old(&old, fd) && (fsync(fd) == 0 || fail_errno());
+  munmap(old.bytes, old.length);
+  return written;
+}
+
+// Save the image only once a copy of the old one is on the host's disk, at `*backup`.
+bool image_save_with_backup(struct image *img, const char **backup)
+{
+  static char path[PATH_MAX + sizeof(".before-fsck.4294967295")];
+  *backup = path;
+  int fd = create_backup(img, path, sizeof(path));
+  bool kept = fd < 0 ? fail_errno() : write_backup(img, fd);
+  if (!kept)
+    fail("cannot keep the old image as %s: %s", path, failure());
+  if (fd < 0)
+    return false;
+  close(fd);
+  bool saved = kept && image_save(img);
+  if (!saved)
+    unlink(path);
   return saved;
 }
 

@@ -20,6 +20,10 @@ struct dinode *inode_get(const struct image *img, uint inum)
     fail("damaged: there is no inode %u", inum);
     return NULL;
   }
+  if (is_cut_off(img, img->sb.inodestart + inum / IPB)) {
+    fail("cut short: inode %u is past the end of the image", inum);
+    return NULL;
+  }
   struct dinode *ip = inode_at(img, inum);
   if (ip->type < T_DIR || ip->type > T_DEVICE || ip->size > MAXBYTES) {
     fail("damaged: inode %u has type %d and size %u", inum, ip->type, ip->size);
@@ -37,17 +41,24 @@ uint inode_next(const struct image *img, uint after)
   return 0;
 }
 
+// Return 0 if the table is full.
+uint inode_first_free(struct image *img)
+{
+  uint inum = img->first_free_inode > ROOTINO ? img->first_free_inode : ROOTINO;
+  while (inum < img->sb.ninodes && inode_at(img, inum)->type != 0)
+    inum++;
+  img->first_free_inode = inum;
+  return inum < img->sb.ninodes ? inum : 0;
+}
+
 // Return an empty inode with one link, which the caller is to make.
 uint inode_alloc(struct image *img, short type)
 {
-  for (uint inum = ROOTINO; inum < img->sb.ninodes; inum++) {
-    struct dinode *ip = inode_at(img, inum);
-    if (ip->type == 0) {
-      *ip = (struct dinode){.type = type, .nlink = 1};
-      return inum;
-    }
-  }
-  return fail("the inode table is full (%u inodes)", img->sb.ninodes);
+  uint inum = inode_first_free(img);
+  if (!inum)
+    return fail("the inode table is full (%u inodes)", img->sb.ninodes);
+  *inode_at(img, inum) = (struct dinode){.type = type, .nlink = 1};
+  return inum;
 }
 
 static void free_blocks(struct image *img, const uint *blocks, uint count)
@@ -64,7 +75,15 @@ void inode_free(struct image *img, uint inum)
   if (is_data_block(img, ip->addrs[NDIRECT]))
     free_blocks(img, block_at(img, ip->addrs[NDIRECT]), NINDIRECT);
   free_blocks(img, ip->addrs, NDIRECT + 1);
+  block_forget_searches(img);
   *ip = (struct dinode){0};
+  if (inum < img->first_free_inode)
+    img->first_free_inode = inum;
+}
+
+static bool is_readable(const struct image *img, uint block)
+{
+  return is_data_block(img, block) && !is_cut_off(img, block);
 }
 
 // Where the number of a file's block is kept; NULL if that needs a missing indirect
@@ -73,7 +92,7 @@ static uint *block_pointer(const struct image *img, struct dinode *ip, uint inde
 {
   if (index < NDIRECT)
     return &ip->addrs[index];
-  if (index >= MAXFILE || !is_data_block(img, ip->addrs[NDIRECT]))
+  if (index >= MAXFILE || !is_readable(img, ip->addrs[NDIRECT]))
     return NULL;
   uint *indirect = block_at(img, ip->addrs[NDIRECT]);
   return &indirect[index - NDIRECT];
@@ -83,7 +102,7 @@ static uint *block_pointer(const struct image *img, struct dinode *ip, uint inde
 uint inode_block(const struct image *img, uint inum, uint index)
 {
   const uint *pointer = block_pointer(img, inode_at(img, inum), index);
-  return pointer && is_data_block(img, *pointer) ? *pointer : 0;
+  return pointer && is_readable(img, *pointer) ? *pointer : 0;
 }
 
 // The same, but allocate what is missing. A file written in order gets its indirect
@@ -106,10 +125,27 @@ bool is_root_padding(const struct image *img, uint inum, uint index)
   return inum == ROOTINO && index > 0 && inode_at(img, inum)->size == (index + 1) * BSIZE;
 }
 
+// Can all of a file be read? inode_get has accepted it.
+bool inode_is_whole(const struct image *img, uint inum)
+{
+  struct dinode *ip = inode_at(img, inum);
+  for (uint index = 0; index < divide_up(ip->size, BSIZE); index++) {
+    if (inode_block(img, inum, index))
+      continue;
+    const uint *pointer = block_pointer(img, ip, index);
+    if (is_data_block(img, pointer ? *pointer : ip->addrs[NDIRECT]))
+      return fail("cut short: block %u of inode %u is past the end of the image", index,
+                  inum);
+    if (!is_root_padding(img, inum, index))
+      return fail("damaged: inode %u has lost its block %u", inum, index);
+  }
+  return true;
+}
+
 bool inode_read(const struct image *img, uint inum, struct contents *out)
 {
   const struct dinode *ip = inode_get(img, inum);
-  if (!ip)
+  if (!ip || !inode_is_whole(img, inum))
     return false;
   out->size = ip->size;
   for (uint index = 0; index < divide_up(out->size, BSIZE); index++) {
@@ -117,10 +153,8 @@ bool inode_read(const struct image *img, uint inum, struct contents *out)
     uint block = inode_block(img, inum, index);
     if (block)
       memcpy(to, block_at(img, block), BSIZE);
-    else if (is_root_padding(img, inum, index))
-      memset(to, 0, BSIZE);
     else
-      return fail("damaged: inode %u has lost its block %u", inum, index);
+      memset(to, 0, BSIZE); // the root's padding
   }
   return true;
 }

@@ -2,6 +2,7 @@
 
 #include <getopt.h>
 #include <limits.h>
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -94,17 +95,24 @@ static bool is_in_extras_folder(const char *path)
   return strncmp(last, EXTRAS "/", length) == 0 && (last == path || last[-1] == '/');
 }
 
+static int by_place(const void *left, const void *right)
+{
+  const struct input *a = left, *b = right;
+  return a->extra != b->extra ? a->extra - b->extra : strcmp(a->name.text, b->name.text);
+}
+
 static bool choose_names(struct job *job)
 {
+  static void *chosen; // a tree of the inputs so far
   for (struct input *in = job->inputs; in < job->inputs + job->ninputs; in++) {
     in->name = name_for(in->path);
     in->extra = is_in_extras_folder(in->path);
     if (!name_is_ordinary(in->name.text))
       return fail("%s: '%s' cannot be the name of a file", in->path, in->name.text);
-    for (const struct input *other = job->inputs; other < in; other++)
-      if (other->extra == in->extra && strcmp(other->name.text, in->name.text) == 0)
-        return fail("the name '%s' is used twice, by %s and %s", in->name.text,
-                    other->path, in->path);
+    const struct input **first = must_exist(tsearch(in, &chosen, by_place));
+    if (*first != in)
+      return fail("the name '%s' is used twice, by %s and %s", in->name.text,
+                  (*first)->path, in->path);
   }
   return true;
 }
@@ -162,6 +170,7 @@ static bool remove_old_version(struct image *img, struct input *in)
   uint home = home_of(img, in);
   if (!home)
     return false;
+  dir_index(img, home);
   const struct dirent *entry = dir_find(img, home, in->name.text);
   if (!entry)
     return true;
@@ -186,6 +195,7 @@ static bool build(struct job *job)
   struct image img;
   if (!start_image(&img, job))
     return fail_in(job->image_path);
+  dir_index(&img, ROOTINO);
   // Every old version goes first, so that only the final state has to fit on the disk.
   struct input *end = job->inputs + job->ninputs;
   for (struct input *in = job->inputs; in < end; in++)

@@ -1,8 +1,10 @@
 // The superblock and the log: what must be right before anything else can be read.
 
+#include <stdint.h>
 #include <string.h>
 
 #include "image.h"
+#include "kernel/lab_layout.h"
 
 #define LOGSTART (SUPERBLOCK + 1)
 
@@ -70,6 +72,68 @@ bool super_load(struct image *img)
   return true;
 }
 
+// The same for an image that may have been cut short, and so is only to be read.
+bool super_load_cut(struct image *img)
+{
+  const struct superblock *sb = block_at(img, SUPERBLOCK);
+  if (!super_check(sb, SIZE_MAX))
+    return fail_in("superblock");
+  if (is_cut_off(img, sb->inodestart))
+    return fail("cut short: it ends before its first inode");
+  img->sb = *sb;
+  return true;
+}
+
+// Does a sound superblock lead to the root directory?
+static bool finds_root(const struct image *img, const struct superblock *sb)
+{
+  struct image trial = *img;
+  trial.sb = *sb;
+  return inode_at(&trial, ROOTINO)->type == T_DIR &&
+         starts_like_directory(&trial, ROOTINO);
+}
+
+// There is no spare superblock, but its fields are redundant: any one of them follows
+// from the others and the length of the image. Try each in turn as the one that is wrong.
+bool super_deduce(struct image *img)
+{
+  struct superblock *sb = block_at(img, SUPERBLOCK);
+  const struct superblock old = *sb;
+  const struct {
+    uint *field, value;
+  } guesses[] = {
+      {&sb->magic, FSMAGIC},
+      {&sb->size, img->length / BSIZE},
+      {&sb->logstart, SUPERBLOCK + 1},
+      {&sb->inodestart, old.logstart + old.nlog},
+      {&sb->nlog, old.inodestart - old.logstart},
+      {&sb->bmapstart, old.inodestart + old.ninodes / IPB + 1},
+      {&sb->nblocks, old.size - (old.bmapstart + old.size / BPB + 1)},
+      {&sb->ninodes, (old.bmapstart - old.inodestart) * IPB},
+      {&sb->ninodes, MAXINODES},
+  };
+  for (size_t i = 0; i < sizeof(guesses) / sizeof(guesses[0]); i++) {
+    *sb = old;
+    *guesses[i].field = guesses[i].value;
+    if (super_check(sb, img->length) && finds_root(img, sb))
+      return super_load(img);
+  }
+  *sb = old;
+  return fail("no change to one field both fits the image and finds its root directory");
+}
+
+static bool copy_block(void *img, uint block, void *data)
+{
+  return !is_cut_off(img, block) && memcpy(data, block_at(img, block), BSIZE);
+}
+
+// Another layout would look like damage, and mending that would destroy its files.
+bool expect_our_layout(struct image *img)
+{
+  struct lab_probe probe = {.sb = &img->sb, .read = copy_block, .disk = img};
+  return !has_lab_layout(&probe) || fail(LAB_LAYOUT_NAME "; nothing was changed");
+}
+
 // Turn an image of zeros into a file system with an empty root directory.
 bool image_format(struct image *img, const struct superblock *sb)
 {
@@ -98,7 +162,8 @@ bool log_replay(struct image *img)
     if (header.home[i] < img->sb.inodestart || header.home[i] >= img->sb.size)
       return fail("log header: copy %u cannot belong at block %u", i, header.home[i]);
   for (uint i = 0; i < header.count; i++)
-    memcpy(block_at(img, header.home[i]), block_at(img, img->sb.logstart + 1 + i), BSIZE);
+    if (!is_cut_off(img, header.home[i]))
+      copy_block(img, img->sb.logstart + 1 + i, block_at(img, header.home[i]));
   log_header(img)->count = 0;
   return true;
 }

@@ -160,13 +160,15 @@ static void damage(struct image *img, const struct image *original)
 // Do all that fstool can do without checking first. Returns whether it all worked.
 static bool read_everything(struct image *img)
 {
-  if (!super_load(img))
+  if (!super_load_cut(img) && !super_deduce(img))
     return false;
+  require(expect_our_layout(img));
   bool ok = log_replay(img);
-  ok &= image_list(img, "/", true, discard);
-  image_list(img, "/a/b/../b/c", false, discard);
-  for (uint inum = 0; (inum = inode_next(img, inum));)
-    ok &= inode_read(img, inum, &contents);
+  ok &= image_list(img, "/", true, discard, discard);
+  image_list(img, "/a/b/../b/c", false, discard, discard);
+  for (uint inum = ROOTINO; inum < img->sb.ninodes; inum++)
+    if (is_cut_off(img, img->sb.inodestart + inum / IPB) || inode_at(img, inum)->type)
+      ok &= inode_read(img, inum, &contents);
   return ok;
 }
 
@@ -208,6 +210,7 @@ static void run_case(const struct image *original)
 
   bool readable = read_everything(&read);
   struct verdict verdict = check_image(&checked, discard, true);
+  require(!verdict.foreign);
   require(readable || verdict.faults > 0);
   if (verdict.unrepaired > 0) {
     require(check_image(&checked, discard, true).faults > 0);

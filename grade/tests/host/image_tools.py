@@ -2,6 +2,8 @@
 
 import os
 import random
+import resource
+import signal
 import struct
 import subprocess
 import threading
@@ -41,8 +43,8 @@ def mkfs(*args, **options):
     return run(ROOT / "mkfs/mkfs", *args, **options)
 
 
-def fsck(*args):
-    return run(ROOT / "mkfs/fsck", *args)
+def fsck(*args, **options):
+    return run(ROOT / "mkfs/fsck", *args, **options)
 
 
 def fstool(*args):
@@ -52,6 +54,12 @@ def fstool(*args):
 def ok(result):
     assert (result.status, result.errors) == (0, ""), result.data
     return result
+
+
+def fill_host_disk():
+    """As preexec_fn, this lets the child write no file as large as an image."""
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
 
 def noise(size, seed=0):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 from harness.image import BSIZE, T_DEVICE, T_DIR, T_FILE
-from image_tools import (MAX_BYTES, SMALL, TREE, EditableImage, assert_sound, fsck, fstool,
-                         new_image, noise, ok, put, seeded, tree_image, untouched)
+from image_tools import (MAX_BYTES, SMALL, TREE, EditableImage, assert_sound, fill_host_disk, fsck,
+                         fstool, new_image, noise, ok, put, seeded, tree_image, untouched)
 
 SPARE = 390  # a block that the tree does not use
 
@@ -246,6 +246,70 @@ def test_with_no_room_for_a_name_it_says_so_and_keeps_the_file(tmp_path):
     result = fsck("-y", image)
     assert result.status == 4 and "cannot repair: the disk is full" in result.output
     assert image.inode(90).type == T_FILE and fsck(image).status == 4
+
+
+def losses(result):
+    return [line[6:] for line in result.output.splitlines() if line.startswith("loss: ")]
+
+
+@pytest.mark.parametrize("option", ["-n", "-y"])
+def test_what_a_repair_drops_is_told_for_each_file_and_in_all(image, option):
+    image.set_inode("/big", indirect=0)
+    image.set_pointer("/a/b/deep", 1, 2**31)
+    image.set_pointer("/small", 1, 0)
+    image.drop_entry("/small")
+    assert losses(fsck(option, image)) == [
+        "inode 2 (/big): 7712 of its 20000 bytes",
+        "inode 3 (/lost+found/#3): 476 of its 1500 bytes",
+        "inode 7 (/a/b/deep): 1024 of its 3000 bytes",
+        "in all, the repair drops 9212 bytes of 3 files",
+        "the repair frees 11 blocks (11264 bytes) that no file owns"]
+
+
+@pytest.mark.parametrize("harm, told", [
+    (lambda i: i.set_inode("/small", type=0), "frees 2 blocks (2048 bytes)"),
+    (lambda i: i.set_inode("/small", type=9, direct=(0,) * 12), "(no name): 1500 of its 1500"),
+    (lambda i: i.set_log([(1, bytes(BSIZE))]), "discards the log")], ids=["wiped", "freed", "log"])
+def test_data_that_goes_without_its_file_is_told_too(image, harm, told):
+    harm(image)
+    assert told in "".join(losses(fsck(image)))
+
+
+def test_a_repair_that_drops_nothing_tells_of_no_loss(image):
+    image.set_inode("/big", nlink=3, size=2**32 - 1)
+    image.set_pointer("/small", 5, 400)
+    result = fsck("-y", image)
+    assert (result.status, losses(result)) == (1, [])
+
+
+def test_each_repair_keeps_the_image_as_it_was(image):
+    kept = {}
+    for number, path in enumerate(["/big", "/small"], 1):
+        image.set_pointer(path, 0, 0)
+        image.set_log([(SPARE, noise(BSIZE, number))])
+        backup = image.path.with_name(f"fs.img.before-fsck.{number}")
+        kept[backup] = image.path.read_bytes()
+        assert f"the old image is kept as {backup}\n" in fsck("-y", image).output
+    image.set_log([(SPARE, noise(BSIZE))])
+    ok(fsck("-y", image))  # no fault, so no copy
+    assert {path: path.read_bytes() for path in image.path.parent.glob("fs.img.*")} == kept
+
+
+def test_with_no_room_for_the_old_image_nothing_is_repaired(image):
+    image.set_pointer("/big", 0, 0)
+    with untouched(image):
+        result = fsck("-y", image, preexec_fn=fill_host_disk)
+    assert result.status == 8 and "repaired" not in result.output
+    assert "cannot keep the old image" in result.errors and "nothing was repaired" in result.errors
+
+
+def test_if_the_copy_cannot_be_created_nothing_is_repaired(image):
+    """A read-only folder would not stop root. This name leaves no room for the copy's suffix."""
+    image.set_pointer("/big", 0, 0)
+    image = EditableImage(image.path.rename(image.path.with_name("x" * 245)))
+    with untouched(image):
+        result = fsck("-y", image)
+    assert result.status == 8 and "cannot keep the old image" in result.errors
 
 
 @seeded

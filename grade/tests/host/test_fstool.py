@@ -1,5 +1,7 @@
 """fstool: listing an image, and copying files in and out."""
 
+import re
+
 import pytest
 from hypothesis import given, strategies as st
 
@@ -101,6 +103,50 @@ def test_ls_ends_in_a_cycle_and_escapes_names(image):
     result = fstool(image, "ls", "-R")
     assert result.status == 1 and "reached twice" in result.errors
     assert rows(result)[-2:] == ["dir 4 2 48 a/b/up\\x0a", "dir 6 1 32 e"]
+
+
+def cut(image, blocks):
+    image.path.write_bytes(image.path.read_bytes()[:blocks * BSIZE])
+
+
+def test_an_image_that_lost_only_free_blocks_reads_as_before(image):
+    listing = fstool(image, "ls", "-R").data
+    cut(image, 100)
+    with untouched(image):
+        result = fstool(image, "ls", "-R")
+        assert fstool(image, "mkdir", "/x").status == 1
+    assert (result.status, result.data) == (0, listing)
+    assert "cut short: it has 100 of its 400 blocks" in result.errors
+
+
+def test_wherever_an_image_is_cut_each_file_is_read_whole_or_named(image):
+    def end(path):
+        return max(image.inode(path).indirect, *image.blocks_of(path)) + 1
+
+    ends = {path: end(path) for path in TREE}
+    for blocks in range(max(ends.values()), 1, -1):
+        cut(image, blocks)
+        for path, data in TREE.items():
+            result = fstool(image, "cat", path)
+            assert (result.status, result.data) == ((0, data) if blocks >= ends[path] else (1, b""))
+            assert "cut short" in result.errors.splitlines()[-1]
+        assert fstool(image, "ls", "-R").status == (blocks < max(ends.values()))
+
+
+def test_ls_names_each_entry_that_the_cut_has_harmed(image, tmp_path):
+    cut(image, image.blocks_of("/small")[-1])
+    result = fstool(image, "ls")
+    assert result.status == 1 and len(rows(result)) == 4
+    assert re.findall(r"fstool: (\w+): cut short", result.errors) == ["small", "a", "e"]
+    assert fstool(image, "get", "/big", tmp_path / "out").status == 0
+    assert (tmp_path / "out").read_bytes() == TREE["/big"]
+
+
+def test_one_bad_field_of_the_superblock_does_not_stop_a_read(image):
+    image.set_super(inodestart=0)
+    with untouched(image):
+        result = fstool(image, "cat", "/big")
+    assert (result.status, result.data) == (0, TREE["/big"]) and "superblock" in result.errors
 
 
 PATHS = st.sampled_from(["/x", "/y", "/x/x", "/x/y", "/x/x/x"])

@@ -1,15 +1,12 @@
 """mkfs: making an image, refusing to, and updating one."""
 
-import resource
-import signal
-
 import pytest
 from hypothesis import given, strategies as st
 
 from harness.image import BSIZE, Image
-from image_tools import (MAX_BYTES, SMALL, TREE, assert_sound, attached_to_qemu, fsck, fstool,
-                         host_files, mkfs, new_image, noise, ok, put, seeded, tree_image,
-                         untouched)
+from image_tools import (MAX_BYTES, SMALL, TREE, assert_sound, attached_to_qemu, fill_host_disk,
+                         fsck, fstool, host_files, mkfs, new_image, noise, ok, put, seeded,
+                         tree_image, untouched)
 
 
 @pytest.fixture
@@ -129,13 +126,9 @@ def test_bad_options_are_refused(image, options, reason):
 
 @MODES
 def test_a_failed_write_on_the_host_leaves_the_image(image, inputs, mode):
-    def limit_file_size():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
-
     paths = inputs({"small": b"changed"})
     with untouched(image):
-        result = mkfs(*mode, image, *paths, preexec_fn=limit_file_size)
+        result = mkfs(*mode, image, *paths, preexec_fn=fill_host_disk)
     assert result.status == 1 and "too large" in result.errors
 
 
