@@ -3,6 +3,7 @@
 
 KERNEL_SOURCES := $(wildcard kernel/*.c kernel/*/*.c kernel/*/*.S)
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=build/%.o)
+LINKED_OBJECTS := $(KERNEL_OBJECTS)
 KERNEL_CFLAGS = $(TARGET_CFLAGS) -iquote kernel -fno-omit-frame-pointer -fno-strict-aliasing
 
 build/kernel/%.o: kernel/% kernel/build.mk
@@ -33,8 +34,10 @@ $(VARIANT_OBJECTS): $(VARIANT_BUILD)/%.o: % build/kernel.flags kernel/build.mk
 	@mkdir -p $(@D)
 	$(call say,CC,$<)$(TARGET_CC) $(BIO_INCLUDES) $(KERNEL_CFLAGS) -c $< -o $@
 
-build/kernel-$(BIO_NAME): $(VARIANT_OBJECTS) kernel/kernel.ld kernel/symbols.awk $(BIO)/bio \
+LINKED_OBJECTS := $(VARIANT_OBJECTS) $(BIO)/bio \
   $(patsubst %,build/%.o,$(filter-out $(VARIANT_OWN),$(VARIANT_SOURCES)))
+
+build/kernel-$(BIO_NAME): $(LINKED_OBJECTS) kernel/kernel.ld kernel/symbols.awk
 	$(call link-kernel)
 
 -include $(VARIANT_OBJECTS:.o=.d)

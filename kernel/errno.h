@@ -32,5 +32,5 @@
 #define ENAMETOOLONG 36  // the path is too long
 #define ENOSYS       38  // no such system call
 #define ENOTEMPTY    39  // the directory is not empty
-#define ETIMEDOUT    110 // the disk did not answer (inside the kernel; calls give EIO)
+#define ETIMEDOUT    110 // unused: a disk that does not answer gives EIO
 #define EUCLEAN      117 // the file system is damaged: run fsck

@@ -5,6 +5,7 @@
 #include "dev/console.h"
 #include "dev/disk.h"
 #include "fs/balloc.h"
+#include "fs/commit.h"
 #include "fs/file.h"
 #include "fs/mount.h"
 #include "lib/print.h"
@@ -21,9 +22,9 @@ static void start_init(void)
   struct volume *root = &volumes[ROOTDEV];
 
   kthread_start("bdflush", bdflush);
+  commit_start();
   if (mount_root() < 0)
     power_off(EXIT_CANNOT_RUN);
-  update_start();
   current->cwd = idup(root->root);
 
   // On such a disk init may be unable to make the console's device node.
@@ -37,6 +38,7 @@ static void start_init(void)
     printf("bio6: cannot run /init: %s\n", error_text(error));
     halt(EXIT_CANNOT_RUN);
   }
+  printf("bio6: Ctrl-X syncs and halts\n");
   enter_user(current->frame);
 }
 
@@ -55,7 +57,6 @@ static void boot(const void *device_tree)
   bstat(&pool);
   printf("bio6: %d harts, %lu MiB, %u buffers on %lu hash queues\n", machine.harts,
          machine.memory_size >> 20, args.nbuf, pool.nhash);
-  printf("bio6: Ctrl-X syncs and halts\n");
 
   console_init(special_key);
   disk_init();

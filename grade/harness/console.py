@@ -134,6 +134,13 @@ class Console:
         output = self.check(f"/bstat {command}")
         return {name: int(value) for name, value in re.findall(r"(?m)^(\w+) (\d+)$", output)}
 
+    def threads(self) -> list[tuple[int, str, str]]:
+        """What Ctrl-P lists: each thread's pid, its name, and its state with the reason."""
+        self.send("\x10")
+        self.expect(r"\(end of list\)\n")
+        return [(int(pid), name, state)
+                for pid, name, state in re.findall(r"(?m)^ *(\d+) (\S+) +(.*)$", self.before)]
+
     def halt(self, timeout: float = TIMEOUT) -> None:
         """Shut down cleanly, which leaves every file on the disk and the log empty."""
         self.send("/halt\n")

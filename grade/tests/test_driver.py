@@ -6,7 +6,7 @@ import pytest
 
 from harness import BSIZE, Disk, Fault
 from harness.specimen import EIO, assert_fails, assert_reads, assert_sound, contents
-from kernel.rig import DISGUISED_KERNEL
+from kernel.rig import disguised_kernel
 
 TRANSPORTS = ["modern", "legacy"]
 VERSION, FEATURES, QUEUE_SIZE_MAX = 0x04, 0x10, 0x34
@@ -17,7 +17,7 @@ BIG = contents("big", 250 * BSIZE)
 
 def disguised(registers, bootargs=""):
     words = [f"@{offset}={value}" for offset, value in registers.items()]
-    return {"kernel": DISGUISED_KERNEL, "bootargs": " ".join([*words, bootargs])}
+    return {"kernel": disguised_kernel(), "bootargs": " ".join([*words, bootargs])}
 
 
 def sectors_of(size):

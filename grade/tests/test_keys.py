@@ -1,6 +1,5 @@
 """Ctrl-C, Ctrl-X and Ctrl-P, which must work whatever the machine is doing."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -16,14 +15,8 @@ PASTED = "echo some pasted words > pasted\n"
 RING = 128 * 1024
 
 
-def listing(machine):
-    machine.send(CTRL_P)
-    machine.expect(r"\(end of list\)\n")
-    return machine.before
-
-
 def processes(machine):
-    return re.findall(r"(?m)^ *[1-9]\d* (\w+) ", listing(machine))
+    return [name for pid, name, _ in machine.threads() if pid]
 
 
 def run_until(machine, line, *names):
@@ -74,7 +67,8 @@ def test_ctrl_c_spares_background_jobs(machine):
                          ids=["plain", "passed on", "long"])
 def test_ctrl_c_drops_a_half_typed_line(machine, half):
     machine.send(half)
-    wait_until(lambda: "sleeping on the console" in listing(machine), "the shell waits for more")
+    wait_until(lambda: (2, "sh", "sleeping on the console") in machine.threads(),
+               "the shell waits for more")
     assert interrupt(machine) == ""
     assert machine.enter("echo right") == "right\n"
 

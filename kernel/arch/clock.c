@@ -1,7 +1,11 @@
 #include "arch/clock.h"
 #include "arch/machine.h"
-#include "proc/proc.h"
+#include "proc/sched.h"
 #include "proc/sleep.h"
+
+// Whoever wakes must wait one slice for each thread that never sleeps, and a short job
+// wakes many times. An idle hart needs only the ticks.
+#define SLICES_PER_TICK 10
 
 // Shared with machine_trap in entry.S.
 struct machine_scratch {
@@ -33,9 +37,9 @@ static uint arm_timer(void)
 {
   volatile uint64 *deadlines = virtual(CLINT_MTIMECMP);
   uint64 period = machine.timebase / TICK_HZ;
-  uint64 tick = csr_read(time) / period;
-  deadlines[current->hart] = (tick + 1) * period;
-  return tick;
+  uint64 step = is_idle() ? period : period / SLICES_PER_TICK, now = csr_read(time);
+  deadlines[current->hart] = (now / step + 1) * step;
+  return now / period;
 }
 
 void clock_start(void)
@@ -43,21 +47,21 @@ void clock_start(void)
   arm_timer();
 }
 
-bool clock_interrupt(void)
+enum clock_event clock_interrupt(void)
 {
   csr_clear(sip, 1 << IRQ_SOFTWARE);
   if (!__atomic_exchange_n(&machine_scratch[current->hart].timer_fired, 0,
                            __ATOMIC_SEQ_CST))
-    return false;
+    return KNOCK;
 
   uint now = arm_timer();
-  if (current->hart == 0) {
-    acquire(&clock_lock);
-    __atomic_store_n(&ticks, now, __ATOMIC_RELAXED);
-    wakeup(&ticks);
-    release(&clock_lock);
-  }
-  return true;
+  if (current->hart != 0 || now == ticks)
+    return SLICE_ENDS;
+  acquire(&clock_lock);
+  __atomic_store_n(&ticks, now, __ATOMIC_RELAXED);
+  wakeup(&ticks);
+  release(&clock_lock);
+  return TICK;
 }
 
 void knock(int hart)

@@ -13,8 +13,10 @@ int clock_sleep(uint duration);
 // Starts this hart's timer.
 void clock_start(void);
 
-// Handles a software interrupt. True for a tick; false for a knock, which only wakes.
-bool clock_interrupt(void);
+// Handles a software interrupt. A knock only wakes. Hart 0 alone sees ticks, each of
+// which ends a time slice too.
+enum clock_event { KNOCK, SLICE_ENDS, TICK };
+enum clock_event clock_interrupt(void);
 
 // Brings another hart out of wait_for_interrupt.
 void knock(int hart);

@@ -49,18 +49,18 @@ static const char *fault_name(const struct trapframe *frame, uint64 cause, uint6
 
 static void handle_interrupt(uint64 cause)
 {
-  bool tick = false;
+  enum clock_event event = KNOCK;
 
   current->in_interrupt = true;
   if (cause == (CAUSE_INTERRUPT | IRQ_EXTERNAL))
     plic_dispatch();
   else
-    tick = clock_interrupt();
-  if (tick && current->hart == 0)
-    disk_watchdog();
+    event = clock_interrupt();
+  for (uint dev = ROOTDEV; event == TICK && disk_blocks(dev) > 0; dev++)
+    disk_tick(dev);
   current->in_interrupt = false;
 
-  if (tick)
+  if (event != KNOCK)
     yield();
 }
 

@@ -25,9 +25,9 @@ static void end_write(struct buf *bp, int error)
     return;
   }
   // It stays dirty for a later try, but not at the head of the free list, where getblk
-  // would pick it again at once. After a timeout, the driver has done the retrying.
+  // would pick it again at once. The driver puts a pause before each retry.
   bp->flags &= ~B_AGE;
-  if (++bp->failures < WRITE_TRIES && error != -ETIMEDOUT)
+  if (++bp->failures < WRITE_TRIES)
     return;
   mark_lost(bp);
   bcount(lost_writes, 1);

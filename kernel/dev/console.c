@@ -13,6 +13,7 @@
 #include "dev/uart.h"
 #include "lib/print.h"
 #include "mm/page.h"
+#include "proc/mutex.h"
 #include "proc/proc.h"
 #include "proc/sleep.h"
 
@@ -22,11 +23,12 @@
 #define LINE_SIZE 1024 // a longer line is passed on in parts
 
 static struct {
+  struct mutex turn; // readers take turns, so nobody can take the line that one waits for
   struct spinlock lock;
   char *ring;
   uint taken, finished, typed;
   enum { PLAIN, AFTER_RETURN, AFTER_ESCAPE, IN_SEQUENCE } state;
-  uint readers;    // asleep
+  bool awaited;    // a reader is asleep
   bool mid_line;   // part of a line has been read
   bool cancelled;  // ... and its reader has yet to hear that the rest will not come
   bool overflowed; // the rest of a paste is being dropped
@@ -145,7 +147,7 @@ void console_cancel(bool job_ended)
   console.mid_line &= !job_ended;
   console.typed = console.mid_line ? end_of_line() : console.taken;
   console.cancelled = console.mid_line && console.typed == console.taken;
-  if (!job_ended && !console.mid_line && console.readers > 0)
+  if (!job_ended && !console.mid_line && console.awaited)
     console.ring[console.typed++ % RING_SIZE] = '\n';
   console.finished = console.typed;
   console.overflowed = false;
@@ -189,10 +191,10 @@ static int await_line(void)
 {
   int error = current->killed ? -EINTR : 0; // what is typed now is for the shell
 
-  console.readers++;
+  console.awaited = true;
   while (!error && console.taken == console.finished && !console.cancelled)
     error = sleep_killable(&console, &console.lock);
-  console.readers--;
+  console.awaited = false;
   if (!error && console.cancelled) {
     console.cancelled = console.mid_line = false;
     error = -EINTR;
@@ -205,10 +207,14 @@ int console_read(struct uio *to)
   if (to->count == 0)
     return 0;
 
+  int error = mutex_lock_killable(&console.turn);
+  if (error)
+    return error;
   acquire(&console.lock);
-  int error = await_line();
+  error = await_line();
   int result = error ? error : take_line(to);
   release(&console.lock);
+  mutex_unlock(&console.turn);
   return result;
 }
 

@@ -121,7 +121,7 @@ static void book_interrupt(struct drive *drive)
 }
 
 // Gives the disk as many waiting requests as fit, with one notification.
-void drive_start_waiting(struct drive *drive)
+static void start_waiting(struct drive *drive)
 {
   uint before = drive->in_flight;
   struct buf *first;
@@ -145,8 +145,12 @@ void strategy(uint dev, struct list *requests)
   struct drive *drive = &drives[dev];
 
   acquire(&drive->lock);
-  list_splice(drive->waiting.prev, requests);
-  drive_start_waiting(drive);
+  list_for_each (first, requests, struct buf, io) {
+    list_remove(&first->io);
+    if (!watchdog_hold_back(drive, first))
+      list_push_tail(&drive->waiting, &first->io);
+  }
+  start_waiting(drive);
   release(&drive->lock);
 }
 
@@ -183,7 +187,7 @@ static void take_answer(struct drive *drive, struct request *request,
   bool ok = succeeded(drive, request);
   struct buf *first = drive_retire(drive, request);
 
-  drive->silence = drive->resets = 0;
+  drive->silence = 0;
   if (first == drive->bounce.user) {
     if (ok && !bounce_step(drive)) {
       list_push_head(&drive->waiting, &first->io);
@@ -197,17 +201,23 @@ static void take_answer(struct drive *drive, struct request *request,
     list_push_tail(ok ? &answers->done : &answers->failed, &first->io);
 }
 
-// Takes the answers that have come, sends what now fits, and books the next interrupt.
-static void serve(struct drive *drive, struct answers *answers)
+bool drive_collect(struct drive *drive, struct answers *answers)
+{
+  uint before = drive->in_flight;
+  for (int chain; (chain = virtq_take(&drive->queue)) >= 0;)
+    take_answer(drive, &drive->requests[chain], answers);
+  return drive->in_flight < before;
+}
+
+void drive_serve(struct drive *drive, struct answers *answers)
 {
   do {
-    for (int chain; (chain = virtq_take(&drive->queue)) >= 0;)
-      take_answer(drive, &drive->requests[chain], answers);
-    drive_start_waiting(drive);
+    drive_collect(drive, answers);
+    start_waiting(drive);
   } while (drive->in_flight && !virtq_interrupt_after(&drive->queue, batch_size(drive)));
 }
 
-void drive_finish(struct list *requests, int error)
+static void finish(struct list *requests, int error)
 {
   list_for_each (first, requests, struct buf, io) {
     list_remove(&first->io);
@@ -218,21 +228,21 @@ void drive_finish(struct list *requests, int error)
   }
 }
 
-void drive_poll(struct drive *drive)
+void drive_finish(struct answers *answers)
 {
-  struct answers answers = NO_ANSWERS(answers);
-
-  acquire(&drive->lock);
-  serve(drive, &answers);
-  release(&drive->lock);
-  drive_finish(&answers.done, 0);
-  drive_finish(&answers.failed, -EIO);
+  finish(&answers->done, 0);
+  finish(&answers->failed, -EIO);
 }
 
 void drive_interrupt(void *argument)
 {
   struct drive *drive = argument;
+  struct answers answers = NO_ANSWERS(answers);
+
   bcount(interrupts, 1);
   virtio_acknowledge(drive->registers); // first, so that a later answer interrupts again
-  drive_poll(drive);
+  acquire(&drive->lock);
+  drive_serve(drive, &answers);
+  release(&drive->lock);
+  drive_finish(&answers);
 }

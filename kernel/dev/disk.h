@@ -14,5 +14,9 @@ bool disk_read_only(uint dev);
 // buffer, in no particular order.
 void strategy(uint dev, struct list *requests);
 
-// Call at each tick, from the timer interrupt. Notices a disk that has stopped answering.
-void disk_watchdog(void);
+// Call at each tick, from the timer interrupt.
+void disk_tick(uint dev);
+
+// How often the disk has let the longest deadline pass. Reads then fail, but writes and
+// barriers stay with the driver, so whoever waits for those should give up by itself.
+uint disk_timeouts(uint dev);

@@ -3,7 +3,7 @@
 //   probe.c     finds the disks, and asks each what it can take
 //   disk.c      sends requests, and takes the answers
 //   bounce.c    moves blocks that are smaller than the disk's sectors
-//   watchdog.c  notices a disk that has stopped answering
+//   watchdog.c  notices a disk that has stopped answering, and spaces out retries
 //
 // A request goes from `waiting` to the virtqueue, and from there to iodone. The drive's
 // lock guards all of struct drive, and is let go before iodone is called.
@@ -15,8 +15,9 @@
 #include "proc/spinlock.h"
 
 #define SECTOR_UNIT                                                                      \
-  512             // what the protocol counts in, whatever size the disk's sectors are
-#define FRAMING 2 // descriptors of a request besides its data: header and status
+  512 // what the protocol counts in, whatever size the disk's sectors are
+#define REST_SLOTS 32
+#define FRAMING    2 // descriptors of a request besides its data: header and status
 
 struct request {
   struct {
@@ -50,8 +51,12 @@ extern struct drive {
     bool changed;     // it has that request's data, and must be written back
   } bounce;
 
-  uint silence; // ticks since the last answer
-  uint resets;  // since the last answer
+  uint ticks;
+  struct list
+      resting[REST_SLOTS]; // writes that have failed, by the tick of their next try
+  uint silence;            // ticks since the last answer
+  uint patience;           // how many of them call for a reset
+  uint timeouts;           // read without the lock
 } drives[NDEV];
 
 // Requests that have ended, on their way to iodone.
@@ -70,15 +75,20 @@ static inline uint64 byte_offset(const struct buf *bp)
 
 // Every function from here on needs the drive's lock, unless it says otherwise.
 
-// probe.c: starts a stopped device again, with an empty queue. False if it refuses.
-bool drive_restart(struct drive *drive);
+// probe.c: starts a stopped device again, with an empty queue.
+void drive_restart(struct drive *drive);
 
-// disk.c
-void drive_interrupt(void *argument);                // without the lock
-void drive_poll(struct drive *drive);                // without the lock
-void drive_finish(struct list *requests, int error); // without the lock
-void drive_start_waiting(struct drive *drive);
+// disk.c. Collecting takes the answers that have come, and says if there were any.
+// Serving also sends what then fits, and books the next interrupt.
+bool drive_collect(struct drive *drive, struct answers *answers);
+void drive_serve(struct drive *drive, struct answers *answers);
 struct buf *drive_retire(struct drive *drive, struct request *request);
+void drive_finish(struct answers *answers); // without the lock
+void drive_interrupt(void *argument);       // without the lock
+
+// watchdog.c. True if it has taken a new request, to put it in line later.
+bool watchdog_hold_back(struct drive *drive, struct buf *first);
+void watchdog_init(struct drive *drive);
 
 // bounce.c
 uint bounce_room(const struct drive *drive, const struct buf *first);

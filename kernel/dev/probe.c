@@ -104,19 +104,19 @@ static bool attach(struct drive *drive, int slot)
     drive->blocks = 0;
     return false;
   }
+  watchdog_init(drive);
   virtio_start(registers, &drive->queue);
   plic_attach(machine.slots[slot].irq, 1, drive_interrupt, drive);
   return true;
 }
 
-bool drive_restart(struct drive *drive)
+// If the device will not start, it stays silent, and so will be reset again.
+void drive_restart(struct drive *drive)
 {
-  bool agreed = virtio_negotiate(drive->registers, &(uint64){FEATURES});
-  if (agreed)
+  if (virtio_negotiate(drive->registers, &(uint64){FEATURES}))
     virtio_start(drive->registers, &drive->queue);
   else
     virtq_reset(&drive->queue);
-  return agreed;
 }
 
 void disk_init(void)

@@ -22,6 +22,7 @@ static bool read_table(struct volume *vol, uint start, uint index, uint count, v
     return false;
   struct buf *bp = volume_read(vol, start + index, ahead, n);
   vol->unreadable = bp ? 0 : vol->unreadable + 1;
+  vol->doubtful |= !bp;
   if (!bp)
     return false;
   memcpy(data, bp->data, BSIZE);
@@ -38,6 +39,8 @@ static void claim_block(struct volume *vol, uint blkno)
 {
   if (is_data_block(vol, blkno))
     bitset_add(bitset_has(&vol->taken, blkno) ? &vol->shared : &vol->taken, blkno);
+  else
+    vol->doubtful |= blkno != 0;
 }
 
 static void count_names(struct volume *vol, uint blkno, uint bytes)
@@ -50,9 +53,11 @@ static void count_names(struct volume *vol, uint blkno, uint bytes)
       vol->names[e->inum] = MIN(vol->names[e->inum] + 1, 0xffff);
 }
 
-static void audit_inode(struct volume *vol, const struct dinode *d)
+// Returns whether it owns a block that its size does not need.
+static bool audit_inode(struct volume *vol, const struct dinode *d)
 {
   uint blocks[MAXFILE], count = NDIRECT;
+  bool spare = d->addrs[NDIRECT] && d->size <= NDIRECT * BSIZE;
 
   memcpy(blocks, d->addrs, NDIRECT * sizeof(uint));
   claim_block(vol, d->addrs[NDIRECT]);
@@ -62,7 +67,9 @@ static void audit_inode(struct volume *vol, const struct dinode *d)
     claim_block(vol, blocks[i]);
     if (d->type == T_DIR && d->nlink > 0 && i * BSIZE < d->size)
       count_names(vol, blocks[i], MIN(d->size - i * BSIZE, BSIZE));
+    spare |= blocks[i] && i * BSIZE >= d->size;
   }
+  return spare;
 }
 
 typedef void visitor(struct volume *vol, uint inum, const struct dinode *d);
@@ -86,8 +93,12 @@ static void note_contents(struct volume *vol, uint inum, const struct dinode *d)
 {
   if (!d || d->type)
     bitset_add(&vol->inodes_taken, inum);
-  if (d && dinode_sound(d))
-    audit_inode(vol, d);
+  if (!d || !d->type)
+    return;
+  if (!dinode_sound(d))
+    vol->doubtful = true;
+  else if ((audit_inode(vol, d) && d->type == T_FILE) || d->nlink == 0)
+    bitset_add(&vol->untidy, inum);
 }
 
 static void note_links(struct volume *vol, uint inum, const struct dinode *d)
@@ -122,6 +133,7 @@ static uint merge_bitmap(struct volume *vol)
 int audit(struct volume *vol)
 {
   vol->unreadable = 0;
+  vol->doubtful = false;
   memset(vol->names, 0, vol->sb.ninodes * sizeof *vol->names);
   bitset_add(&vol->inodes_taken, 0);
   each_inode(vol, note_contents);
@@ -130,24 +142,24 @@ int audit(struct volume *vol)
   if (vol->unreadable == MAX_UNREADABLE)
     return -EIO;
 
-  if (unmarked || vol->shared.count || vol->miscounted.count)
+  bool damaged = unmarked || vol->shared.count || vol->miscounted.count;
+  vol->doubtful |= damaged;
+  if (damaged)
     printf("disk %u: damaged, run fsck: %u blocks shared, %u in use but marked free, "
            "%u wrong link counts\n",
            vol->dev, vol->shared.count, unmarked, vol->miscounted.count);
   return 0;
 }
 
-static void free_if_orphan(struct volume *vol, uint inum, const struct dinode *d)
+// The power may have gone in the middle of a truncate, or before the last close of a file
+// that had been unlinked. Dropping the reference frees such an orphan. On a doubtful disk
+// it may be the size that is wrong, so the blocks past it are left for fsck.
+void tidy(struct volume *vol)
 {
-  if (d && d->type && d->nlink == 0) {
+  bitset_for_each (inum, &vol->untidy) {
     struct inode *ip = iget(vol, inum);
-    iload(ip);
+    if (iload(ip) == 0 && ip->d.nlink > 0 && !vol->doubtful)
+      itrim(ip);
     iput(ip);
   }
-}
-
-// An orphan was unlinked while open, and the power went before its last close.
-void free_orphans(struct volume *vol)
-{
-  each_inode(vol, free_if_orphan);
 }

@@ -11,7 +11,7 @@ static struct blockdev {
   struct mutex lock;
   bool mounted;
   uint opens;
-  int unreported;  // a failure that nobody was there to hear of
+  int unreported;  // a failure that nobody was there to hear of; atomic
   uint written_at; // the first write since the last sync, or 0; atomic
 } disks[NDEV];
 
@@ -27,12 +27,17 @@ static int unlock_disk(struct blockdev *disk, int result)
   return result;
 }
 
+static void note_failure(uint dev)
+{
+  __atomic_store_n(&disks[dev].unreported, -EIO, __ATOMIC_SEQ_CST);
+}
+
 static void sync_locked(uint dev)
 {
   __atomic_store_n(&disks[dev].written_at, 0, __ATOMIC_SEQ_CST);
   int lost = bflush(dev), error = bbarrier(dev);
   if (lost || error)
-    disks[dev].unreported = -EIO;
+    note_failure(dev);
 }
 
 // The last close has written everything, so only clean blocks are forgotten.
@@ -44,7 +49,7 @@ static int resize(struct blockdev *disk, uint dev, uint size)
   if (error)
     return error;
   if (bnext_lost(dev, &first))
-    disk->unreported = -EIO;
+    note_failure(dev);
   binval(dev);
   return 0;
 }
@@ -95,23 +100,23 @@ void blockdev_close(uint dev)
   unlock_disk(disk, 0);
 }
 
-int blockdev_sync(uint dev)
+void blockdev_sync(uint dev)
 {
   struct blockdev *disk = lock_disk(dev);
-  if (!disk->mounted && disk_blocks(dev) > 0)
-    sync_locked(dev);
-  int error = disk->unreported;
-  disk->unreported = 0;
-  return unlock_disk(disk, error);
-}
-
-void blockdev_tick(uint dev)
-{
-  struct blockdev *disk = lock_disk(dev);
-  uint since = __atomic_load_n(&disk->written_at, __ATOMIC_SEQ_CST);
-  if (since && clock_now() - since >= (uint)bctl(BCTL_AGE, BCTL_GET) * TICK_HZ)
+  if (!disk->mounted)
     sync_locked(dev);
   unlock_disk(disk, 0);
+}
+
+bool blockdev_has_older(uint dev, uint age)
+{
+  uint since = __atomic_load_n(&disks[dev].written_at, __ATOMIC_SEQ_CST);
+  return since && clock_now() - since >= age;
+}
+
+int blockdev_take_error(uint dev)
+{
+  return __atomic_exchange_n(&disks[dev].unreported, 0, __ATOMIC_SEQ_CST);
 }
 
 uint blockdev_bytes(uint dev)

@@ -18,10 +18,13 @@ int blockdev_write(uint dev, struct uio *from, uint *offset);
 // Whole blocks only, and no more than an offset can reach.
 uint blockdev_bytes(uint dev);
 
-// These write nothing to a mounted disk. The first also reports, once, a failure of an
-// earlier close or tick. The second syncs old writes; call it about once a second.
-int blockdev_sync(uint dev);
-void blockdev_tick(uint dev);
+// For the disk's commit thread. It writes nothing to a mounted disk.
+void blockdev_sync(uint dev);
+
+// These never wait: whether a write has been unsynced for so many ticks; the failure of
+// an earlier sync or close, which is reported once.
+bool blockdev_has_older(uint dev, uint age);
+int blockdev_take_error(uint dev);
 
 // Returns the block size; sets it first, unless given BCTL_GET.
 int blockdev_size(uint dev, int size);

@@ -158,9 +158,8 @@ static int truncate_step(struct op *op, struct inode *ip, bool *begun)
   return error;
 }
 
-int itruncate(struct inode *ip)
+static int free_past_size(struct inode *ip, bool begun)
 {
-  bool begun = false;
   int error;
 
   do {
@@ -174,4 +173,14 @@ int itruncate(struct inode *ip)
     error = end_op(&op, error);
   } while (error == -EAGAIN);
   return error;
+}
+
+int itruncate(struct inode *ip)
+{
+  return free_past_size(ip, false);
+}
+
+int itrim(struct inode *ip)
+{
+  return free_past_size(ip, true);
 }

@@ -2,6 +2,8 @@
 #include "dev/console.h"
 #include "fcntl.h"
 #include "fs/blockdev.h"
+#include "fs/commit.h"
+#include "fs/mount.h"
 #include "fs/path.h"
 #include "fs/pipe.h"
 #include "param.h"
@@ -137,9 +139,23 @@ static int use_disk(struct file *file, struct uio *uio,
 {
   if (file->disk_error)
     return file->disk_error;
-  mutex_lock(&file->disk_lock);
+  mutex_lock(&file->turn);
   int count = transfer(file->inode->d.minor, uio, &file->offset);
-  mutex_unlock(&file->disk_lock);
+  mutex_unlock(&file->turn);
+  return count;
+}
+
+// Only the one whose turn it is waits in the pipe, so nobody can take what it waits for.
+static int use_pipe(struct file *file, struct uio *uio,
+                    int (*transfer)(struct pipe *, struct uio *))
+{
+  if (uio->count == 0)
+    return 0;
+  int error = mutex_lock_killable(&file->turn);
+  if (error)
+    return error;
+  int count = transfer(file->pipe, uio);
+  mutex_unlock(&file->turn);
   return count;
 }
 
@@ -150,7 +166,7 @@ int file_read(struct file *file, struct uio *to)
   if (file->kind == FILE_DISK)
     return use_disk(file, to, blockdev_read);
   if (file->kind != FILE_INODE)
-    return file->kind == FILE_PIPE ? pipe_read(file->pipe, to) : console_read(to);
+    return file->kind == FILE_PIPE ? use_pipe(file, to, pipe_read) : console_read(to);
 
   ilock(file->inode);
   int count = readi(file->inode, to, file->offset, &file->readahead);
@@ -166,7 +182,8 @@ int file_write(struct file *file, struct uio *from)
   if (file->kind == FILE_DISK)
     return use_disk(file, from, blockdev_write);
   if (file->kind != FILE_INODE)
-    return file->kind == FILE_PIPE ? pipe_write(file->pipe, from) : console_write(from);
+    return file->kind == FILE_PIPE ? use_pipe(file, from, pipe_write)
+                                   : console_write(from);
   return writei(file->inode, from, &file->offset, file->append);
 }
 
@@ -184,7 +201,7 @@ int file_seek(struct file *file, int distance, int origin)
   if (origin < SEEK_SET || origin > SEEK_END)
     return -EINVAL;
 
-  mutex_lock(&file->disk_lock);
+  mutex_lock(&file->turn);
   ilock(file->inode);
   long size = size_of(file), origins[] = {0, file->offset, size};
   long offset = origins[origin] + distance;
@@ -192,8 +209,14 @@ int file_seek(struct file *file, int distance, int origin)
   if (inside)
     file->offset = offset;
   iunlock(file->inode);
-  mutex_unlock(&file->disk_lock);
+  mutex_unlock(&file->turn);
   return inside ? (int)offset : -EINVAL;
+}
+
+static int sync_disk(uint dev)
+{
+  int error = sync_volume(&volumes[dev], COMMIT, ALL_FILES);
+  return error ? error : blockdev_take_error(dev);
 }
 
 int file_sync(struct file *file)
@@ -201,8 +224,8 @@ int file_sync(struct file *file)
   const struct inode *ip = file->inode;
 
   if (file->kind == FILE_DISK)
-    return file->disk_error ? file->disk_error : blockdev_sync(ip->d.minor);
-  return file->kind == FILE_INODE ? journal_sync(ip->vol, COMMIT, ip->inum) : -EINVAL;
+    return file->disk_error ? file->disk_error : sync_disk(ip->d.minor);
+  return file->kind == FILE_INODE ? sync_volume(ip->vol, COMMIT, ip->inum) : -EINVAL;
 }
 
 int file_stat(struct file *file, struct stat *stat)

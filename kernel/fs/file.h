@@ -11,8 +11,10 @@ struct file {
   struct pipe *pipe;
   int disk_error; // why a FILE_DISK cannot be used
 
-  // Guarded by the inode's lock. A disk has many readers at once, so there, by disk_lock.
-  struct mutex disk_lock;
+  // Those who share a disk's offset, or an end of a pipe, take turns by this.
+  struct mutex turn;
+
+  // Guarded by the inode's lock, or for a disk by `turn`.
   uint offset;
   struct readahead readahead;
 

@@ -62,7 +62,7 @@ void ipurge(const struct volume *vol);
 uint count_active_inodes(void);
 uint count_free_inodes(const struct volume *vol);
 
-// bmap.c: all but the last need the inode's lock.
+// bmap.c: all but the last two need the inode's lock.
 
 // The disk blocks for file blocks [index, index + count). Returns how many it found, at
 // least one, or an error.
@@ -75,6 +75,9 @@ int bmap_alloc(struct op *op, struct inode *ip, uint index, uint *blkno);
 
 // Makes the file empty, in as many operations as that takes.
 int itruncate(struct inode *ip);
+
+// Frees the blocks that it owns past its size: what a power cut left of such a truncate.
+int itrim(struct inode *ip);
 
 // readi.c: what one reader has done so far. It starts as all zeroes.
 struct readahead {

@@ -1,7 +1,12 @@
-// Who may run, and when a transaction ends. log.c does the writing.
+// Who may run an operation, and what it adds to the transaction.
+//
+// Operations begin in the order of their arrival. Whoever makes room lets the waiters in,
+// on their behalf. They count as open before they have even run, so a commit that comes
+// straight after another cannot shut them out again.
 #include "fs/journal.h"
 #include "arch/clock.h"
-#include "bio/hints.h"
+#include "dev/disk.h"
+#include "fs/commit.h"
 #include "fs/log.h"
 #include "fs/mount.h"
 #include "lib/string.h"
@@ -17,72 +22,23 @@ static struct {
   uint reserved;
 } budget;
 
+// A place in line, on the stack of one who waits to begin an operation.
+struct waiter {
+  struct list link; // until it has its answer
+  const struct op *op;
+  uint timeouts; // of its disk, before it came
+  int error;
+};
+static struct list line = LIST_INIT(line);
+
 void journal_init(uint nbuf)
 {
   budget.limit = MAX(nbuf / 2, MIN_NBUF - 4);
 }
 
-static void await_change(void)
-{
-  sleep(&budget, &journal_lock);
-}
-
-static uint locked_by(const struct volume *vol)
+uint journal_locked(const struct volume *vol)
 {
   return vol->journal.state == WRITABLE ? vol->journal.count - vol->journal.committed : 0;
-}
-
-// The work of a commit, done with the journal closed and its lock let go.
-static int write_out(struct volume *vol, enum sync_kind kind)
-{
-  const struct journal *j = &vol->journal;
-  int error = log_commit(vol);
-  bool crowded = j->capacity - j->count < MAX(j->capacity / 2, MAX_OP_BLOCKS);
-
-  if (!error && (kind != COMMIT || crowded))
-    error = log_checkpoint(vol);
-  if (error)
-    log_abort(vol);
-  return error;
-}
-
-// The same, when no metadata has changed and only one file's data is asked for.
-static int write_file(struct volume *vol, uint inum)
-{
-  bflush_file(vol->dev, inum); // journal_sync reports lost blocks
-  int error = bbarrier(vol->dev);
-  if (error)
-    log_abort(vol);
-  return error;
-}
-
-static int commit(struct volume *vol, enum sync_kind kind, uint inum)
-{
-  struct journal *j = &vol->journal;
-
-  while (j->closed)
-    await_change();
-  if (j->state != WRITABLE)
-    return j->state == FAILED ? -EIO : 0;
-  j->closed = true;
-  while (j->operations > 0)
-    await_change();
-
-  uint locked = locked_by(vol);
-  bool whole = inum == ALL_FILES || locked > 0;
-  release(&journal_lock);
-  int error = whole ? write_out(vol, kind) : write_file(vol, inum);
-  acquire(&journal_lock);
-
-  budget.locked -= locked;
-  j->state = error ? FAILED : kind == SHUT_DOWN ? READ_ONLY : WRITABLE;
-  j->closed = false;
-  if (whole) {
-    j->unsynced = false;
-    j->since = clock_now();
-  }
-  wakeup(&budget);
-  return error;
 }
 
 // The volume whose commit would free the most buffers, or NULL if one is under way.
@@ -90,52 +46,86 @@ static struct volume *greediest(void)
 {
   struct volume *most = NULL;
   for (struct volume *vol = volumes; vol < volumes + NDEV; vol++)
-    if (!vol->journal.closed && locked_by(vol) > (most ? locked_by(most) : 0))
+    if (!vol->journal.closed && journal_locked(vol) > (most ? journal_locked(most) : 0))
       most = vol;
   return most;
 }
 
-// True if there is room. Otherwise it commits or waits, and the caller must ask again.
-static bool make_room(struct volume *vol, uint blocks)
+// Whether the operation fits, with `promised` buffers left for those ahead of it. If only
+// a commit can make room, it asks for one. Otherwise the end of an operation may: most
+// use less than they reserve.
+static bool has_room(const struct op *op, uint promised)
 {
-  const struct journal *j = &vol->journal;
-  struct volume *hog;
+  const struct journal *j = &op->vol->journal;
+  struct volume *hog = NULL;
 
-  if (j->closed) {
-    await_change();
-    return false;
+  if (j->count + op->credits > j->capacity)
+    hog = op->vol;
+  else if (budget.locked + op->credits > budget.limit)
+    hog = greediest();
+  if (hog)
+    commit_ask(hog, COMMIT, ALL_FILES);
+  return j->count + j->reserved + op->credits <= j->capacity &&
+         budget.locked + budget.reserved + promised + op->credits <= budget.limit;
+}
+
+static void enter(const struct op *op)
+{
+  struct journal *j = &op->vol->journal;
+
+  j->operations++;
+  j->reserved += op->credits;
+  budget.reserved += op->credits;
+  j->since = j->unsynced ? j->since : clock_now();
+  j->unsynced = true;
+}
+
+static void answer(struct waiter *waiter, int error)
+{
+  if (!error)
+    enter(waiter->op);
+  waiter->error = error;
+  list_remove(&waiter->link);
+  wakeup(waiter);
+}
+
+// A waiter holds up those behind it on its own disk. Other disks may pass it, but only
+// with buffers that it will not need.
+void journal_admit(void)
+{
+  bool held_up[NDEV] = {false};
+  uint promised = 0;
+
+  list_for_each (waiter, &line, struct waiter, link) {
+    const struct volume *vol = waiter->op->vol;
+    if (vol->journal.state != WRITABLE) {
+      answer(waiter, -EROFS);
+    } else if (disk_timeouts(vol->dev) != waiter->timeouts) {
+      answer(waiter, -EIO);
+    } else if (held_up[vol->dev]) {
+      continue;
+    } else if (!vol->journal.closed && has_room(waiter->op, promised)) {
+      answer(waiter, 0);
+    } else {
+      held_up[vol->dev] = true;
+      promised += waiter->op->credits;
+    }
   }
-  if (j->count + blocks > j->capacity)
-    commit(vol, COMMIT, ALL_FILES);
-  else if (budget.locked + blocks > budget.limit && (hog = greediest()))
-    commit(hog, COMMIT, ALL_FILES);
-  else if (j->count + j->reserved + blocks > j->capacity ||
-           budget.locked + budget.reserved + blocks > budget.limit)
-    await_change(); // most operations use less than they reserve
-  else
-    return true;
-  return false;
 }
 
 int begin_op(struct op *op, struct volume *vol, uint blocks)
 {
-  struct journal *j = &vol->journal;
+  struct waiter me = {LIST_INIT(me.link), op, disk_timeouts(vol->dev), 0};
 
   assert(blocks <= MAX_OP_BLOCKS);
+  *op = (struct op){.vol = vol, .credits = blocks};
   acquire(&journal_lock);
-  while (j->state == WRITABLE && !make_room(vol, blocks))
-    ;
-  bool open = j->state == WRITABLE;
-  if (open) {
-    *op = (struct op){.vol = vol, .credits = blocks};
-    j->operations++;
-    j->reserved += blocks;
-    budget.reserved += blocks;
-    j->since = j->unsynced ? j->since : clock_now();
-    j->unsynced = true;
-  }
+  list_push_tail(&line, &me.link);
+  journal_admit();
+  while (list_linked(&me.link))
+    sleep(&me, &journal_lock);
   release(&journal_lock);
-  return open ? 0 : -EROFS;
+  return me.error;
 }
 
 int end_op(struct op *op, int result)
@@ -146,10 +136,27 @@ int end_op(struct op *op, int result)
   j->operations--;
   j->reserved -= op->credits;
   budget.reserved -= op->credits;
-  wakeup(&budget);
-  int error = op->disk_full ? commit(op->vol, CHECKPOINT, ALL_FILES) : 0;
+  if (j->closed && j->operations == 0)
+    wakeup(&j->operations);
+  journal_admit();
   release(&journal_lock);
+  int error = op->disk_full ? sync_volume(op->vol, CHECKPOINT, ALL_FILES) : 0;
   return error ? error : result;
+}
+
+uint journal_close(struct volume *vol)
+{
+  vol->journal.closed = true;
+  while (vol->journal.operations > 0)
+    sleep(&vol->journal.operations, &journal_lock);
+  return journal_locked(vol);
+}
+
+void journal_open(struct volume *vol, uint unlocked)
+{
+  vol->journal.closed = false;
+  budget.locked -= unlocked;
+  journal_admit();
 }
 
 static void add_to_transaction(struct op *op, struct buf *bp)
@@ -200,29 +207,6 @@ struct buf *op_buffer(const struct op *op, uint blkno)
   struct buf *bp = getblk(op->vol->dev, blkno);
   assert(bp->flags & B_LOCKED);
   return bp;
-}
-
-int journal_sync(struct volume *vol, enum sync_kind kind, uint inum)
-{
-  acquire(&journal_lock);
-  bool was_writable = vol->journal.state == WRITABLE;
-  int error = commit(vol, kind, inum);
-  release(&journal_lock);
-
-  // A failed overwrite does not stop a commit, but the caller must hear of it.
-  uint first = 0;
-  return was_writable && bnext_lost(vol->dev, &first) ? -EIO : error;
-}
-
-void journal_tick(struct volume *vol)
-{
-  const struct journal *j = &vol->journal;
-  uint age = bctl(BCTL_AGE, BCTL_GET) * TICK_HZ;
-
-  acquire(&journal_lock);
-  if (clock_now() - j->since >= age && (j->unsynced || j->count > 0))
-    commit(vol, j->unsynced ? COMMIT : CHECKPOINT, ALL_FILES);
-  release(&journal_lock);
 }
 
 enum journal_state journal_state(struct volume *vol)

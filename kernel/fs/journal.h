@@ -23,7 +23,8 @@ struct op {
 
 void journal_init(uint nbuf);
 
-// Reserves log slots and buffers. Hold no lock. -EROFS if the volume cannot be changed.
+// Reserves log slots and buffers. Hold no lock. -EROFS if the volume cannot be changed,
+// and -EIO if its disk stops answering meanwhile.
 int begin_op(struct op *op, struct volume *vol, uint blocks);
 
 // Returns `result`, unless a forced checkpoint fails. Hold no lock.
@@ -39,18 +40,12 @@ void op_pin_new(struct op *op, uint blkno);
 // The buffer of a block that this operation has pinned. It cannot fail.
 struct buf *op_buffer(const struct op *op, uint blkno);
 
-enum sync_kind {
-  COMMIT,     // everything written so far would survive a power cut
-  CHECKPOINT, // ... and the log is empty
-  SHUT_DOWN,  // ... and stays so: the volume is now read-only
-};
-
-// Given an inode's number, it promises that only of the one file.
-#define ALL_FILES 0
-int journal_sync(struct volume *vol, enum sync_kind kind, uint inum);
-
-// Call once a second. Commits old work, and empties the log of an idle disk.
-void journal_tick(struct volume *vol);
-
 enum journal_state journal_state(struct volume *vol);
 void journal_set_state(struct volume *vol, enum journal_state state);
+
+// For commit.c, which holds journal_lock. Closing waits for the open operations, and
+// returns how many buffers the transaction has locked; opening gives those back.
+uint journal_close(struct volume *vol);
+void journal_open(struct volume *vol, uint unlocked);
+uint journal_locked(const struct volume *vol);
+void journal_admit(void);

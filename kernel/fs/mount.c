@@ -1,11 +1,11 @@
 #include "fs/mount.h"
-#include "arch/clock.h"
 #include "dev/disk.h"
 #include "fs/blockdev.h"
+#include "fs/commit.h"
 #include "fs/log.h"
 #include "fs/path.h"
 #include "mm/page.h"
-#include "proc/proc.h"
+#include "param.h"
 
 struct volume volumes[NDEV];
 
@@ -17,7 +17,7 @@ static bool reserve_memory(struct volume *vol, uint blocks)
   if (battach(vol->dev, blocks) && bitset_init(&vol->taken, blocks) &&
       bitset_init(&vol->freed, blocks) && bitset_init(&vol->fresh, blocks) &&
       bitset_init(&vol->shared, blocks) && bitset_init(&vol->inodes_taken, inodes) &&
-      bitset_init(&vol->miscounted, inodes))
+      bitset_init(&vol->miscounted, inodes) && bitset_init(&vol->untidy, inodes))
     vol->names = alloc_forever(inodes * sizeof *vol->names);
   return vol->names != NULL;
 }
@@ -92,7 +92,7 @@ static int load_volume(struct volume *vol)
 
   journal_set_state(vol, state);
   if (state == WRITABLE)
-    free_orphans(vol);
+    tidy(vol);
   else
     printf("disk %u: mounted read-only\n", vol->dev);
   bdrop(vol->dev); // what the audit read says nothing about what will be used
@@ -114,7 +114,8 @@ static void unload_volume(struct volume *vol)
   binval(vol->dev);
 
   struct bitset *sets[] = {&vol->taken,  &vol->freed,        &vol->fresh,
-                           &vol->shared, &vol->inodes_taken, &vol->miscounted};
+                           &vol->shared, &vol->inodes_taken, &vol->miscounted,
+                           &vol->untidy};
   for (size_t i = 0; i < LENGTH(sets); i++)
     bitset_clear(sets[i]);
   vol->inode_hint = 0;
@@ -146,7 +147,7 @@ static int mount_on(struct volume *vol, struct inode *dp)
     iunlock(dp);
   }
   if (error) {
-    journal_sync(vol, SHUT_DOWN, ALL_FILES);
+    sync_volume(vol, SHUT_DOWN, ALL_FILES);
     unload_volume(vol);
   }
   return error;
@@ -180,7 +181,7 @@ static int umount_at(struct inode *ip)
   iput(ip);
   if (error)
     return error;
-  error = journal_sync(vol, SHUT_DOWN, ALL_FILES);
+  error = sync_volume(vol, SHUT_DOWN, ALL_FILES);
   unload_volume(vol);
   return error;
 }
@@ -197,34 +198,8 @@ int umount(const char *path)
   return error;
 }
 
-int sync_all(enum sync_kind kind)
+int shut_down_volumes(void)
 {
-  int result = 0;
-
-  if (kind == SHUT_DOWN)
-    mutex_lock(&mount_lock); // for good: nothing may be mounted after this
-  for (struct volume *vol = volumes; vol < volumes + NDEV; vol++)
-    if (journal_sync(vol, kind, ALL_FILES) < 0 || blockdev_sync(vol->dev) < 0)
-      result = -EIO;
-  return result;
-}
-
-// Each thread takes the next disk. They are numbered without gaps.
-static void update(void)
-{
-  static uint taken;
-  uint dev = ROOTDEV + __atomic_fetch_add(&taken, 1, __ATOMIC_RELAXED);
-
-  for (;;) {
-    clock_sleep(TICK_HZ);
-    journal_tick(&volumes[dev]);
-    blockdev_tick(dev);
-    bdflush_wake();
-  }
-}
-
-void update_start(void)
-{
-  for (uint dev = ROOTDEV; disk_blocks(dev) > 0; dev++)
-    kthread_start("update", update);
+  mutex_lock(&mount_lock); // for good: nothing may be mounted after this
+  return sync_volumes(SHUT_DOWN);
 }

@@ -15,9 +15,5 @@ int mount(uint dev, const char *path);
 // Even if the last writes fail, and it returns -EIO, the disk is then unmounted.
 int umount(const char *path);
 
-// journal_sync for every volume.
-int sync_all(enum sync_kind kind);
-
-// Starts the threads that bound the age of unsynced work. Each disk has its own, so that
-// a slow one delays no other.
-void update_start(void);
+// Before the power goes: syncs every disk, and leaves it read-only.
+int shut_down_volumes(void);

@@ -73,7 +73,7 @@ int pipe_write(struct pipe *pipe, struct uio *from)
 
   acquire(&pipe->lock);
   while (!error && from->count > 0) {
-    // A small write goes in whole, so that the lines of several writers do not mix.
+    // A small write goes in whole, so that a reader never gets half of a line.
     uint needed = asked <= CAPACITY / 8 ? from->count : 1;
     if (!pipe->has_reader)
       error = -EPIPE;

@@ -5,7 +5,7 @@
 //   dir                  directories
 //   readi, writei, bmap  a file's contents
 //   inode, balloc        inodes and free space
-//   journal, log         transactions, and the log on disk
+//   journal, commit, log transactions, their ends, and the log on disk
 //
 // Waits come in this order: the mount lock, begin_op, the unlink lock, a directory's
 // lock, its child's lock, a buffer. Only unlink ever locks two directories. A disk that
@@ -25,6 +25,19 @@ enum journal_state {
   FAILED, // read-only, and some of what was written is not on the disk
 };
 
+enum sync_kind {
+  COMMIT,     // everything written so far would survive a power cut
+  CHECKPOINT, // ... and the log is empty
+  SHUT_DOWN,  // ... and stays so: the volume is now read-only
+};
+
+// What a commit must do, to satisfy all who have asked for it.
+struct commit {
+  bool wanted;
+  enum sync_kind kind;
+  uint inum;
+};
+
 // Guarded by journal_lock; while it is closed, only the committer changes it.
 struct journal {
   enum journal_state state;
@@ -36,6 +49,9 @@ struct journal {
   uint home[MAXLOG];
   uint committed; // home[0 .. committed) have copies in the log
   uint count;     // home[committed .. count) are B_LOCKED: the running transaction
+
+  struct commit next;
+  uint64 begun, ended; // counts of commits
 
   bool unsynced; // there has been an operation since the last commit
   uint since;    // the tick of the first such operation, or else of that commit
@@ -70,8 +86,10 @@ struct volume {
   uint active;     // inodes with references
 
   // For the audit.
-  ushort *names;   // how many entries name each inode
-  uint unreadable; // blocks in a row
+  struct bitset untidy; // inodes that a power cut left with something to free
+  bool doubtful;        // it has met damage, or a block that it could not read
+  ushort *names;        // how many entries name each inode
+  uint unreadable;      // blocks in a row
 };
 
 static inline bool is_data_block(const struct volume *vol, uint blkno)
@@ -81,4 +99,4 @@ static inline bool is_data_block(const struct volume *vol, uint blkno)
 
 // audit.c: reads all the metadata, to fill in the sets above.
 int audit(struct volume *vol);
-void free_orphans(struct volume *vol);
+void tidy(struct volume *vol);

@@ -5,7 +5,7 @@
 #include "proc/sched.h"
 #include "proc/sleep.h"
 
-#define NKTHREAD 10 // the flusher, one for each disk, and one for the key that halts
+#define NKTHREAD 11 // bdflush, update, halt, and a commit for each disk
 
 // Processes first, so init is threads[0]; then the kernel's threads.
 static struct proc threads[NPROC + NKTHREAD];
@@ -45,15 +45,26 @@ static void thread_begin(void)
   panic("thread returned");
 }
 
+// A dead orphan only waits for init to discard it, and init's hart may be slow to. So in
+// a full table it gives way at once.
+static struct proc *free_slot(struct proc *first, size_t count)
+{
+  struct proc *dead_orphan = NULL;
+  for (struct proc *p = first; p < first + count; p++) {
+    if (p->state == UNUSED)
+      return p;
+    if (p->state == ZOMBIE && p->adopted)
+      dead_orphan = p;
+  }
+  return dead_orphan;
+}
+
 static struct proc *new_thread(bool is_process, const char *name, void (*start)(void))
 {
-  struct proc *p = is_process ? threads : threads + NPROC;
-  const struct proc *end = p + (is_process ? NPROC : NKTHREAD);
-
   acquire(&proc_lock);
-  while (p < end && p->state != UNUSED)
-    p++;
-  if (p == end) {
+  struct proc *p =
+      is_process ? free_slot(threads, NPROC) : free_slot(threads + NPROC, NKTHREAD);
+  if (!p) {
     release(&proc_lock);
     return NULL;
   }
@@ -175,7 +186,7 @@ static void kill(struct proc *p)
 {
   p->killed = true;
   if (p->state == SLEEPING && p->killable)
-    make_runnable(p);
+    wake(p);
 }
 
 int proc_kill(int pid)

@@ -27,8 +27,9 @@ struct proc {
   const char *gave_up; // ... the name of the lock that it passed to sleep
   bool killable;       // ... and whether kill ends that sleep
   bool killed;
-  int hart; // where it runs, or last ran
-  int pid;  // 0 in a kernel thread
+  struct proc *behind; // the next in line for the same mutex
+  int hart;            // where it runs, or last ran
+  int pid;             // 0 in a kernel thread
   int exit_status;
   struct proc *parent;
   bool adopted; // by init, when its parent exited

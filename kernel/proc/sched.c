@@ -74,9 +74,14 @@ void schedule(void)
   switch_to(&current->context, &next->context, next);
 }
 
+bool is_idle(void)
+{
+  return current == &idle_threads[current->hart];
+}
+
 void yield(void)
 {
-  if (current == &idle_threads[current->hart])
+  if (is_idle())
     return; // it is about to look at the run queue anyway
   acquire(&proc_lock);
   current->state = RUNNABLE;

@@ -1,4 +1,4 @@
-// The scheduler: one run queue, round robin, preempted at each tick.
+// The scheduler: one run queue, round robin, preempted after each time slice.
 //
 // proc_lock guards the run queue, the sleep queues and every thread's state. Only the
 // trace's lock comes after it. It passes from one thread to the next across a switch.
@@ -16,6 +16,9 @@ void become_idle_thread(int hart);
 // Runs other threads, and waits for an interrupt when there are none.
 _Noreturn void idle_loop(void);
 
+// Whether this hart has nothing to run.
+bool is_idle(void);
+
 // Lets any other runnable thread have the hart.
 void yield(void);
 
@@ -26,5 +29,6 @@ extern void (*sleep_watcher)(const struct proc *sleeper, bool woken);
 void make_runnable(struct proc *p);
 void schedule(void);        // the caller has set its own state
 void offer_this_hart(void); // schedule comes next, so one wakeup needs no other hart
+void wake(struct proc *sleeper);
 void wakeup_locked(const void *channel);
 void sleep_init(void);

@@ -76,13 +76,17 @@ int sleep_killable(const void *channel, struct spinlock *lock)
   return current->killed ? -EINTR : 0;
 }
 
+void wake(struct proc *sleeper)
+{
+  watch(sleeper, true);
+  make_runnable(sleeper);
+}
+
 void wakeup_locked(const void *channel)
 {
   list_for_each (p, queue_for(channel), struct proc, queue)
-    if (p->channel == channel) {
-      watch(p, true);
-      make_runnable(p);
-    }
+    if (p->channel == channel)
+      wake(p);
 }
 
 void wakeup(const void *channel)

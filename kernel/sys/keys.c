@@ -4,6 +4,7 @@
 #include "arch/layout.h"
 #include "bio/inspect.h"
 #include "dev/console.h"
+#include "fs/log.h"
 #include "proc/sched.h"
 #include "sys/sys.h"
 #include "sys/trace.h"
@@ -11,7 +12,8 @@
 // A flush request is not in the pool, but on the stack of the thread that made it.
 static bool waits_on_own_stack(const struct proc *p)
 {
-  return (size_t)p->channel - (size_t)p->stack < KSTACK_SIZE;
+  return (size_t)p->channel - (size_t)p->stack < KSTACK_SIZE &&
+         p->gave_up != journal_lock.name;
 }
 
 // Outside the cache, the lock that a sleeper gave up says enough.

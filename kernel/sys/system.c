@@ -3,6 +3,7 @@
 #include "bio/inspect.h"
 #include "fs/balloc.h"
 #include "fs/blockdev.h"
+#include "fs/commit.h"
 #include "fs/mount.h"
 #include "mm/page.h"
 #include "proc/proc.h"
@@ -13,12 +14,12 @@
 long sys_sync(const struct args *args)
 {
   (void)args;
-  return sync_all(COMMIT);
+  return sync_volumes(COMMIT);
 }
 
 void halt(int status)
 {
-  if (sync_all(SHUT_DOWN) < 0) {
+  if (shut_down_volumes() < 0) {
     printf("bio6: halting, but some writes did not reach the disk\n");
     status = status ? status : EXIT_CANNOT_RUN;
   }

@@ -3,6 +3,7 @@
 //   fileop sum FILE [OFFSET SIZE]       prints how many bytes it read, and their Adler-32
 //   fileop put FILE OFFSET SIZE LETTER  writes that letter; creates the file if need be
 //   fileop fsync FILE
+//   fileop uptime
 
 #include "user/tests/check.h"
 
@@ -61,5 +62,9 @@ int main(int argc, char **argv)
     return put(open_at(argv[2], O_WRONLY | O_CREATE, offset), size, argv[5][0]);
   if (argc == 3 && strcmp(argv[1], "fsync") == 0)
     return fsync(open_at(argv[2], O_RDONLY, 0)) < 0 ? report_errno("fsync") : 0;
-  usage("sum FILE [OFFSET SIZE] | put FILE OFFSET SIZE LETTER | fsync FILE");
+  if (argc == 2 && strcmp(argv[1], "uptime") == 0) {
+    outputf("uptime %d\n", uptime());
+    return 0;
+  }
+  usage("sum FILE [OFFSET SIZE] | put FILE OFFSET SIZE LETTER | fsync FILE | uptime");
 }

@@ -9,9 +9,14 @@ from typing import Any, Callable
 from harness import BSIZE, BUILD, ROOT, Disk, Image, Machine
 
 TEST_KERNEL = BUILD / "grade/kernel/test-kernel"
-DISGUISED_KERNEL = BUILD / "grade/kernel/disguised-kernel"
 OTHER_DEV, DEV = 1, 2
 DISK_BLOCKS = 1500
+
+
+def disguised_kernel(design: str = "book") -> Path:
+    """A design's whole kernel, with what is in grade/kernel/disguise/."""
+    name = "shipped" if design == "book" else f"grade-exercises-{design}-solution"
+    return BUILD / f"grade/kernel/disguised-{name}"
 
 
 def names_in(*files: str) -> list[str]:

@@ -1,5 +1,5 @@
-// The whole kernel, on disks that pretend to be what this QEMU cannot make. A boot
-// argument @OFFSET=VALUE, both decimal, makes that register of every disk read as VALUE.
+// Disks that pretend to be what this QEMU cannot make. A boot argument @OFFSET=VALUE,
+// both decimal, makes that register of every disk read as VALUE.
 #include "arch/bootargs.h"
 #include "arch/machine.h"
 #include "arch/mmio.h"

@@ -1,0 +1,216 @@
+// When a transaction ends. log.c does the writing.
+#include "fs/commit.h"
+#include "arch/clock.h"
+#include "bio/hints.h"
+#include "dev/disk.h"
+#include "fs/blockdev.h"
+#include "fs/log.h"
+#include "fs/mount.h"
+#include "proc/proc.h"
+#include "proc/sleep.h"
+
+// A disk's thread sleeps on its journal's `next`, and those who wait for it on `ended`.
+
+uint64 commit_ask(struct volume *vol, enum sync_kind kind, uint inum)
+{
+  struct commit *next = &vol->journal.next;
+
+  assert(holding(&journal_lock));
+  next->inum = !next->wanted || next->inum == inum ? inum : ALL_FILES;
+  next->kind = MAX(next->kind, kind);
+  next->wanted = true;
+  wakeup(next);
+  return vol->journal.begun + 1;
+}
+
+// One file's data can be written alone only if no metadata has changed.
+static uint scope_of(const struct volume *vol, const struct commit *commit)
+{
+  return journal_locked(vol) > 0 ? ALL_FILES : commit->inum;
+}
+
+// Failures show later, as lost blocks.
+static void write_data(const struct volume *vol, uint inum)
+{
+  if (inum == ALL_FILES)
+    bflush(vol->dev);
+  else
+    bflush_file(vol->dev, inum);
+}
+
+// The work of a commit, done with the journal closed and its lock let go.
+static int write_out(struct volume *vol, enum sync_kind kind, uint inum)
+{
+  const struct journal *j = &vol->journal;
+
+  if (inum != ALL_FILES) {
+    write_data(vol, inum);
+    return bbarrier(vol->dev);
+  }
+  int error = log_commit(vol);
+  bool crowded = j->capacity - j->count < MAX(j->capacity / 2, MAX_OP_BLOCKS);
+  return !error && (kind != COMMIT || crowded) ? log_checkpoint(vol) : error;
+}
+
+// Whoever asks after this gets the commit that follows.
+static struct commit begin_commit(struct journal *j)
+{
+  struct commit commit = j->next;
+  j->next = (struct commit){0};
+  j->begun++;
+  return commit;
+}
+
+// Most of the data is written first, while operations can still run. Only what they write
+// meanwhile, and the log, keep the journal closed.
+static void commit_mounted(struct volume *vol)
+{
+  struct journal *j = &vol->journal;
+
+  uint inum = scope_of(vol, &j->next);
+  release(&journal_lock);
+  write_data(vol, inum);
+  acquire(&journal_lock);
+
+  uint locked = journal_close(vol);
+  struct commit commit = begin_commit(j);
+  inum = scope_of(vol, &commit);
+  release(&journal_lock);
+  int error = write_out(vol, commit.kind, inum);
+  if (error)
+    log_abort(vol);
+  acquire(&journal_lock);
+
+  j->state = error ? FAILED : commit.kind == SHUT_DOWN ? READ_ONLY : WRITABLE;
+  if (inum == ALL_FILES) {
+    j->unsynced = false;
+    j->since = clock_now();
+  }
+  journal_open(vol, locked);
+}
+
+static void commit_otherwise(struct volume *vol)
+{
+  begin_commit(&vol->journal);
+  release(&journal_lock);
+  blockdev_sync(vol->dev);
+  acquire(&journal_lock);
+}
+
+// Each thread takes the next disk. They are numbered without gaps.
+static void committer(void)
+{
+  static uint taken;
+
+  acquire(&journal_lock);
+  struct volume *vol = &volumes[ROOTDEV + taken++];
+  struct journal *j = &vol->journal;
+  for (;;) {
+    while (!j->next.wanted)
+      sleep(&j->next, &journal_lock);
+    if (j->state == WRITABLE)
+      commit_mounted(vol);
+    else
+      commit_otherwise(vol);
+    j->ended++;
+    wakeup(&j->ended);
+  }
+}
+
+// What a caller needs to know of its request, in order to wait for it.
+struct ticket {
+  uint64 number;
+  uint timeouts; // the disk's, until then
+  bool patient, was_writable;
+};
+
+static struct ticket take_ticket(struct volume *vol, enum sync_kind kind, uint inum)
+{
+  acquire(&journal_lock);
+  struct ticket ticket = {commit_ask(vol, kind, inum), disk_timeouts(vol->dev),
+                          kind == SHUT_DOWN, vol->journal.state == WRITABLE};
+  release(&journal_lock);
+  return ticket;
+}
+
+static int await_commit(struct volume *vol, struct ticket ticket)
+{
+  struct journal *j = &vol->journal;
+  int error = 0;
+
+  acquire(&journal_lock);
+  while (!error && j->ended < ticket.number) {
+    if (ticket.patient)
+      sleep(&j->ended, &journal_lock);
+    else if (disk_timeouts(vol->dev) != ticket.timeouts)
+      error = -EIO;
+    else
+      error = sleep_killable(&j->ended, &journal_lock);
+  }
+  bool failed = j->state == FAILED;
+  release(&journal_lock);
+  if (error)
+    return error;
+
+  // A failed overwrite does not stop a commit, but the caller must hear of it.
+  failed |= ticket.was_writable && bnext_lost(vol->dev, &(uint){0});
+  return failed ? -EIO : 0;
+}
+
+int sync_volume(struct volume *vol, enum sync_kind kind, uint inum)
+{
+  return await_commit(vol, take_ticket(vol, kind, inum));
+}
+
+// All are asked first, so that a slow disk delays no other.
+int sync_volumes(enum sync_kind kind)
+{
+  struct ticket tickets[NDEV];
+  uint end = ROOTDEV;
+  int result = 0;
+
+  for (; disk_blocks(end) > 0; end++)
+    tickets[end] = take_ticket(&volumes[end], kind, ALL_FILES);
+  for (uint dev = ROOTDEV; dev < end; dev++) {
+    int error = await_commit(&volumes[dev], tickets[dev]);
+    error = error ? error : blockdev_take_error(dev);
+    result = result ? result : error;
+  }
+  return result;
+}
+
+// Commits old work, and empties the log of an idle disk. The time of a commit that is
+// under way says nothing yet.
+static void look_at(struct volume *vol)
+{
+  struct journal *j = &vol->journal;
+  uint age = bctl(BCTL_AGE, BCTL_GET) * TICK_HZ;
+  bool old = j->state == WRITABLE && !j->closed && clock_now() - j->since >= age;
+
+  if ((old && j->unsynced) || blockdev_has_older(vol->dev, age))
+    commit_ask(vol, COMMIT, ALL_FILES);
+  else if (old && j->count > 0)
+    commit_ask(vol, CHECKPOINT, ALL_FILES);
+  wakeup(&j->ended); // to see whether the disk has timed out
+}
+
+// It never waits for a disk or for a commit, so nothing can make it late.
+static void update(void)
+{
+  for (;;) {
+    clock_sleep(TICK_HZ);
+    acquire(&journal_lock);
+    for (uint dev = ROOTDEV; disk_blocks(dev) > 0; dev++)
+      look_at(&volumes[dev]);
+    journal_admit();
+    release(&journal_lock);
+    bdflush_wake();
+  }
+}
+
+void commit_start(void)
+{
+  for (uint dev = ROOTDEV; disk_blocks(dev) > 0; dev++)
+    kthread_start("commit", committer);
+  kthread_start("update", update);
+}
