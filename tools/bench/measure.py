@@ -5,7 +5,7 @@ import statistics
 import tempfile
 import time
 from contextlib import closing
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Iterator, Sequence
 
@@ -53,6 +53,7 @@ class Cost:
     flushes: int = 0
     instructions: int = 0
     microseconds: int = 0
+    longest_job: int = 0  # in microseconds
 
     def __sub__(self, earlier: "Cost") -> "Cost":
         return Cost(*(getattr(self, f.name) - getattr(earlier, f.name) for f in fields(Cost)))
@@ -117,8 +118,9 @@ def run_jobs(machine: Machine, case: Case, power_on: int) -> Cost:
     for job in case.workload.warm_up:
         time_job(machine, job)
     before = Cost() if case.from_power_on else totals(machine, case, clock)
-    clock += sum(time_job(machine, job) for job in case.workload.jobs)
-    return totals(machine, case, clock) - before
+    times = [time_job(machine, job) for job in case.workload.jobs]
+    cost = totals(machine, case, clock + sum(times)) - before
+    return replace(cost, longest_job=max(times, default=0))
 
 
 def time_job(machine: Machine, job: str) -> int:

@@ -30,6 +30,8 @@ ALL_WORKLOADS = [*DISK_BOUND, w.HOT_REREADS, w.SPAWN]
 WITHOUT = {"no read-ahead": (BCTL_READAHEAD, 0), "no delayed writes": (BCTL_AGE, 0),
            "no merging": (BCTL_MERGE, 1)}
 
+RIVALS = {"alone": (), "3 fsync loops": ("syncers 3",), "a rereader": (f"rereader {16 * w.KIB}",)}
+
 
 def without_each(workload: w.Workload, *ideas: str) -> list[Row]:
     return [Row(Case(workload), "everything on"),
@@ -65,6 +67,8 @@ SECTIONS = [
     Section("harts", "Hart count",
             [Row(Case(workload, harts=harts), f"{harts} hart{'s' * (harts > 1)}")
              for workload in (w.HOT_REREADS, w.WRITERS) for harts in (1, 2, 4)]),
+    Section("rivals", "A small job beside rivals, on one hart",
+            [Row(Case(w.chores(*jobs), harts=1), setting) for setting, jobs in RIVALS.items()]),
     Section("hits", "The cost of a hit in a full pool",
             [hit_cost(nbuf) for nbuf in (256, 1024, 8192, 32768)]),
     Section("scaling", "Ten times the files, and ten times the disk", [

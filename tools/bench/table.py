@@ -25,6 +25,7 @@ def slowdown(result: Result, results: list[Result]) -> float | None:
 def record(result: Result, results: list[Result]) -> Record:
     ours, xv6 = result.bio6, result.xv6
     counted = result.row.case.count_instructions  # which slows QEMU, so the time is left out
+    shows_worst = result.row.case.workload.shows_worst
     return {
         "workload": result.workload,
         "setting": result.row.setting,
@@ -39,6 +40,7 @@ def record(result: Result, results: list[Result]) -> Record:
         "xv6 requests": figure(xv6.requests if xv6 else None),
         "xv6 ms": figure(xv6.microseconds / 1000 if xv6 else None, 1),
         "xv6/bio6": figure(result.speedup, 1),
+        "worst ms": figure(ours.longest_job / 1000 if shows_worst else None, 1),
     }
 
 

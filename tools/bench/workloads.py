@@ -41,6 +41,7 @@ class Workload:
     outputs: Files = Files()
     warm_up: tuple[str, ...] = ()  # jobs that are not measured
     random_reads: int = 0  # each asks for one block
+    shows_worst: bool = False  # the longest of its jobs is of interest
 
     @property
     def runs_on_xv6(self) -> bool:
@@ -70,6 +71,13 @@ def hits(nbuf: int) -> Workload:
     job = f"random {count // RANDOM_FILES} {12 * KIB} 8"
     return replace(fill, warm_up=(*fill.jobs, f"{job} {reads}"), jobs=(f"{job} {reads}",),
                    random_reads=reads)
+
+
+def chores(*rivals: str) -> Workload:
+    """Fifty times: fork, mkdir, unlink, read a file and write one. The rivals never stop."""
+    file = Files(1, 16 * KIB)
+    return Workload("chores", (f"chore {file.size}",) * 50, inputs=file, outputs=file,
+                    warm_up=rivals, shows_worst=True)
 
 
 # The sizes are such that stock xv6 needs a few seconds for each.

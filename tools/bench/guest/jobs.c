@@ -1,5 +1,5 @@
 // The work that is measured. Jobs read the files in0, in1... and write out0, out1...
-// All but `random` and `bctl` keep to xv6's system calls.
+// All but `random`, `syncers` and `bctl` keep to xv6's system calls.
 
 #include "tools/bench/guest/jobs.h"
 
@@ -227,6 +227,35 @@ static void spawn(const int *numbers)
   }
 }
 
+// ---- A small job, and rivals that run until the machine stops ----
+
+static void start_syncers(const int *numbers)
+{
+  for (int number = 0; number < numbers[0]; number++)
+    if (forked_child())
+      for (int fd = open(name_of("rival", number), O_CREATE | O_WRONLY);;)
+        require(lseek(fd, 0, SEEK_SET) == 0 && write(fd, "x", 1) == 1 && fsync(fd) == 0,
+                "a rival's fsync");
+}
+
+static void start_rereader(const int *numbers)
+{
+  if (forked_child())
+    for (;;)
+      stream(&reading, 0, 1, numbers[0], MAX_CHUNK);
+}
+
+static void do_chore(const int *numbers)
+{
+  if (forked_child()) {
+    require(mkdir("chore") == 0 && unlink("chore") == 0, "mkdir and unlink");
+    stream(&reading, 0, 1, numbers[0], MAX_CHUNK);
+    stream(&writing, 0, 1, numbers[0], MAX_CHUNK);
+    exit(0);
+  }
+  await_children(1);
+}
+
 static void set_knob(const int *numbers)
 {
   require(bctl(numbers[0], numbers[1]) == numbers[1], "bctl");
@@ -241,6 +270,9 @@ static const struct job jobs[] = {
     {"tree", 3, fill_directories},     // directories files_each size
     {"random", 4, read_at_random},     // stride span chunk reads
     {"spawn", 1, spawn},               // rounds
+    {"syncers", 1, start_syncers},     // processes
+    {"rereader", 1, start_rereader},   // size
+    {"chore", 1, do_chore},            // size
     {"bctl", 2, set_knob},             // knob value
 };
 
