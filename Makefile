@@ -121,7 +121,7 @@ ifneq ($(filter qemu qemu-gdb,$(MAKECMDGOALS)),)
 endif
 
 qemu: all ## Boot bio6. Takes CPUS=3 MEM=128M NBUF=n NHASH=n BOOTARGS=words DISK2=file
-	@echo 'To leave, type halt. Ctrl-A X cuts the power.'
+	@echo 'To leave, type halt or press Ctrl-X. Ctrl-A X cuts the power.'
 	$(Q)$(QEMU) $(QEMU_FLAGS)
 
 qemu-gdb: all .gdbinit ## The same, but wait for `make gdb` in another terminal

@@ -10,7 +10,8 @@ design-products: $(if $(value TRACE),,$(KERNEL)) $(REPLAY_DRIVER)
 
 # The shipped cache first, so that makes which run side by side find the shared objects built.
 design-%: design-products FORCE
-	$(Q)$(MAKE) --no-print-directory EX=$(filter-out book,$*) design-products
+	$(Q)$(MAKE) --no-print-directory EX=$(filter-out book,$*) design-products \
+	  FOR_TESTS=$(if $(filter test soak,$(MAKECMDGOALS)),1)
 
 test soak: $(if $(BIO)$(HANDOUT),,$(DESIGNS:%=design-%))
 
