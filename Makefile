@@ -4,7 +4,7 @@
 WITH_CRLF := $(shell grep -l "$$(printf '\r')" tools/setup tools/packages)
 ifneq ($(WITH_CRLF),)
   $(error This tree was given Windows line endings (CRLF), which bash cannot read. \
-    To mend it, run: perl -pi -e 's/\r//' $(WITH_CRLF))
+    To mend it, run: `perl -pi -e 's/\r//' $(WITH_CRLF)`)
 endif
 
 .DEFAULT_GOAL := all

@@ -58,4 +58,4 @@ QEMU ?= qemu-system-riscv64
 # These are looked for only when a rule uses them.
 GDB ?= $(shell $(SETUP) gdb)
 python-with = $(shell $(SETUP) python $(1))
-python-for = $(or $(call python-with,$(1)),$(call python-with,$(NEEDS)),python3)
+python-for = $(or $(call python-with,$(1)),python3)

@@ -9,7 +9,7 @@ ifneq ($(if $(HANDOUT)$(filter $(KIT_GOALS),$(MAKECMDGOALS)),,$(EX)),)
   ifneq ($(words $(EX))$(filter-out $(EXERCISES),$(EX)),1)
     $(error EX=$(EX): there is no such exercise or design. There are: $(sort $(EXERCISES)))
   endif
-  BIO ?= $(patsubst %/bio/,%,$(wildcard grade/exercises/$(EX)/solution/bio/))
+  BIO ?= $(patsubst %/bio,%,$(wildcard grade/exercises/$(EX)/solution/bio))
 endif
 
 ifneq ($(if $(BIO),$(if $(wildcard $(BIO)/bio/*),,missing)),)

@@ -16,7 +16,8 @@ from .versions import Files, replacements, starter
 # A list of what goes in, so that nothing added to the project later can leak by default.
 INCLUDED = (
     "Makefile", "LICENSE", ".gitattributes", ".gitignore", ".gdbinit.tmpl", ".clang-format",
-    ".clang-tidy", "setup.cfg", "kernel/**/*", "user/**/*", "mkfs/*", "tools/**/*",
+    ".clang-tidy", "setup.cfg", ".devcontainer/*", "kernel/**/*", "user/**/*", "mkfs/*",
+    "tools/**/*",
     "grade/build.mk", "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
     "grade/sim/build.mk", "grade/sim/gather.awk", "grade/sim/edits.py", "grade/sim/figures/*",
     "grade/sim/scenarios/*")

@@ -13,7 +13,7 @@ SIM_CFLAGS = $(HOST_CFLAGS) $(BIO_INCLUDES) -iquote grade/sim -fno-common -fno-s
 RENAME := -Dprintf=kernel_printf -Dsleep=kernel_sleep -ffreestanding
 
 HOST_SYSTEM := $(shell uname)
-HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version))
+HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version 2> /dev/null))
 
 # Clang's sanitizer gets line numbers from llvm-symbolizer, which is packaged apart and often
 # missing. addr2line comes with the linker, but reads DWARF 5 only in recent versions.
