@@ -7,15 +7,15 @@ the sync waited for; any flush further on had not ended when the sync returned.
 
 import errno
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Iterator
 
 from harness import Config, Disk, GuestError, Image, Machine
 
 from . import model
-from .sectors import MemoryImage, load
-from .writelog import Epoch, read_epochs
+from .sectors import PER_BLOCK, MemoryImage, load, split
+from .writelog import Epoch, entries, read_epochs
 
 FIRST_IDENTITY = 0x1000  # above every inode number
 SYNCS = ("sync", "fsync")  # bio6's fsync commits the whole volume, so it is held to that
@@ -38,9 +38,12 @@ class Guest:
     def __init__(self, image: Image, config: Config) -> None:
         self.image, self.log = image, image.path.with_suffix(".writes")
         self._first_disk = load(image)
-        self.tree = model.read_tree(MemoryImage(self._first_disk))
+        first = MemoryImage(self._first_disk)
+        self.tree = model.read_tree(first)
+        self._rivals_write = split(first.blocks_of("/rival")[0] * PER_BLOCK, first.read("/rival"))
         self.rounds = [Round([], 0, 0, False, self.tree)]
         self.most_at_once = 0
+        self.rivals = 0
         self._serial = count(FIRST_IDENTITY)
         self.machine = Machine(config, [Disk(image, write_log=self.log)], self.log.parent)
 
@@ -70,6 +73,11 @@ class Guest:
             if result < 0 or (step.startswith("write") and result != int(step.split()[3])):
                 raise GuestError(f"`{step}` returned {errno.errorcode.get(-result, result)}")
 
+    def start_rivals(self, count: int) -> None:
+        """Every later round runs beside this many processes that loop on write and fsync."""
+        self.do(f"rivals {count}")
+        self.rivals = count
+
     def size(self, path: str) -> int:
         return len(self.tree[path].data)
 
@@ -86,7 +94,14 @@ class Guest:
         self.rounds.append(Round(["halt"], began, self.log.stat().st_size, True, self.tree))
 
     def epochs(self) -> list[Epoch]:
-        return read_epochs(self.log, self._first_disk)
+        """Without the rivals' writes, which change nothing, and the epochs that had no other."""
+        *ended, last = [
+            replace(epoch, writes=[write for write in epoch.writes if write != self._rivals_write])
+            for epoch in read_epochs(self.log, self._first_disk)]
+        return [*(epoch for epoch in ended if epoch.writes), last]
+
+    def rival_writes(self) -> int:
+        return sum(write == self._rivals_write for _, write in entries(self.log.read_bytes()))
 
     def flushed_images(self) -> list[Image]:
         """The disk at the start, and after each flush so far."""

@@ -7,9 +7,9 @@ each sector of a file may be from any moment since the last sync.
 from dataclasses import dataclass, replace
 from typing import Sequence
 
-from harness import Image
+from harness import BSIZE, Image
 from harness.disk import SECTOR
-from harness.image import T_DIR, T_FILE
+from harness.image import INDIRECT, T_DIR, T_FILE
 
 STAMP = 16
 HELD = "-"  # the path of the file that the guest holds open, which may have no other
@@ -38,6 +38,14 @@ def read_tree(image: Image) -> Tree:
     return {path: Node(inode.type, image.read(inode.inum) if inode.type == T_FILE else b"",
                        inode.inum)
             for path, inode in image.walk()}
+
+
+def owns_past_size(image: Image, inum: int) -> bool:
+    inode = image.inode(inum)
+    needed = (inode.size + BSIZE - 1) // BSIZE
+    if needed <= len(inode.direct):
+        return any(inode.direct[needed:]) or inode.indirect != 0
+    return any(INDIRECT.unpack(image.block(inode.indirect))[needed - len(inode.direct):])
 
 
 def apply(tree: Tree, step: str, result: int, fresh_identity: int) -> None:
@@ -74,6 +82,7 @@ class Window:
 
     def __init__(self, trees: Sequence[Tree]) -> None:
         self._rounds = list(zip([trees[0], *trees], trees))
+        self._accepted: set[frozenset[tuple[str, Node]]] = set()  # many states show one tree
         self._versions: dict[int, set[bytes]] = {}
         for tree in trees:
             for node in tree.values():
@@ -81,6 +90,8 @@ class Window:
 
     def objection(self, found: Tree) -> str | None:
         """Why a power cut must not leave this tree, or None if it may."""
+        if (key := frozenset(found.items())) in self._accepted:
+            return None
         data_faults, shape_faults = [], []
         for before, after in self._rounds:
             if faults := wrong_shapes(found, before, after):
@@ -88,6 +99,7 @@ class Window:
             elif faults := self._wrong_data(found, before, after):
                 data_faults.append(faults)
             else:
+                self._accepted.add(key)
                 return None
         nearest = min(data_faults or shape_faults, key=len)
         return "; ".join(nearest)

@@ -30,6 +30,7 @@ def prepare(folder: Path, layout: Layout) -> Image:
     files = {name: program.read_bytes() for name, program in PROGRAMS.items()}
     for number, (name, size) in enumerate(layout.files.items()):
         files[name] = stamps(0xF000 + number, 0, 0, size)
+    files["rival"] = stamps(0xFFFF, 0, 0, BSIZE)  # for crashops's rivals to write
     files["console"] = b""
     used = 2 + layout.log + INODES * INODE.size // BSIZE + 3 + sum(map(blocks_for, files.values()))
     image = mkfs.make_image(folder, files, blocks=used + layout.free, inodes=INODES, log=layout.log)

@@ -2,7 +2,9 @@
 
 import errno
 import os
-from functools import cached_property
+from functools import cached_property, lru_cache
+from hashlib import blake2b
+from itertools import starmap
 from pathlib import Path
 from typing import Iterator
 
@@ -18,8 +20,16 @@ def split(first: int, data: bytes) -> Sectors:
     return {first + at // SECTOR: data[at:at + SECTOR] for at in range(0, len(data), SECTOR)}
 
 
+@lru_cache(maxsize=1 << 14)
+def digest(number: int, data: bytes) -> int:
+    if data == ZEROS:
+        return 0
+    return int.from_bytes(blake2b(b"%d %s" % (number, data), digest_size=8).digest(), "little")
+
+
 def fingerprint(sectors: Sectors) -> int:
-    return hash(frozenset(item for item in sectors.items() if item[1] != ZEROS))
+    """The same in every process, so that tests can compare theirs."""
+    return sum(starmap(digest, sectors.items())) % (1 << 63)
 
 
 def load(path: os.PathLike[str]) -> Sectors:

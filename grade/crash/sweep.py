@@ -13,7 +13,7 @@ from harness import BUILD, ROOT, Config, GuestError, Image
 
 from .cuts import Cut, choose_cuts
 from .guest import Guest, recorded
-from .model import Tree, Window, read_tree
+from .model import Tree, Window, owns_past_size, read_tree
 from .prepare import prepare
 from .sectors import DiskFile, MemoryImage, Sectors, fingerprint, load
 from .workloads import Workload
@@ -32,6 +32,7 @@ class Effort:
     cuts: int  # besides the telling ones of each epoch
     boots: int
     second_cuts: int  # of each recovery; one of them is booted in turn
+    rivals: int = 0  # processes that loop on write and fsync beside the workload
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Tally:
     second_states: set[int] = field(default_factory=set)  # of disks after a cut in recovery
     kinds: Counter[str] = field(default_factory=Counter)  # the cut that first made each state
     boots: Counter[str] = field(default_factory=Counter)
+    rival_writes: int = 0
 
     def __str__(self) -> str:
         def listed(counts: Counter[str]) -> str:
@@ -49,7 +51,8 @@ class Tally:
         return (f"{len(self.states)} distinct crash states, "
                 f"whose files differ in {len(self.trees)} ways\n"
                 f"  cuts: {listed(self.kinds)}\n  boots: {listed(self.boots)}\n"
-                f"  {len(self.second_states)} distinct states from a second cut, in recovery")
+                f"  {len(self.second_states)} distinct states from a second cut, in recovery\n"
+                f"  {self.rival_writes} writes by a rival's fsync")
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class State:
     tree: Tree
     needs_replay: bool  # the log holds a block that its home does not
     orphans: bool
+    overgrown: list[str]  # the files that own a block past their size
 
 
 def fsck(image: Path) -> tuple[list[str], list[str]]:
@@ -85,13 +89,15 @@ class Sweep:
         self.scratch = DiskFile(folder / "state.img", self.blocks)
         self.steps: list[str] = []
 
-    def record(self) -> Guest:
+    def record(self, rivals: int) -> Guest:
         with recorded(self.image, self.config) as guest:
             guest.do(f"age {NEVER}")
+            guest.start_rivals(rivals)
             self.workload.script(guest, self.random)
             guest.halt()
         self.steps = [f"{past.began}-{past.ended}: {' & '.join(past.steps)}"
                       for past in guest.rounds[1:]]
+        self.tally.rival_writes += guest.rival_writes()
         self.check_halted(guest, "no cut")
         return guest
 
@@ -103,6 +109,8 @@ class Sweep:
         state = self.check(story, disk, Window([guest.tree]))
         if MemoryImage(disk).logged_blocks() or state.orphans:
             raise self.bad(story, disk, "a log entry or an orphan is left")
+        if state.overgrown:
+            raise self.bad(story, disk, f"{state.overgrown[0]} owns a block past its size")
 
     def check(self, story: str, disk: Sectors, window: Window) -> State:
         faults, notes = fsck(self.scratch.show(disk))
@@ -113,7 +121,8 @@ class Sweep:
         if objection := window.objection(tree):
             raise self.bad(story, disk, objection)
         needs_replay = any(image.block(n) != image.raw_block(n) for n in image.logged_blocks())
-        return State(story, disk, tree, needs_replay, any("orphan" in note for note in notes))
+        return State(story, disk, tree, needs_replay, any("orphan" in note for note in notes),
+                     [path for path, node in tree.items() if owns_past_size(image, node.identity)])
 
     def first_cuts(self, guest: Guest, count: int) -> list[State]:
         epochs = guest.epochs()
@@ -147,7 +156,8 @@ class Sweep:
             raise self.bad(state.story, state.disk, f"recovery failed: {error}") from error
         self.check_halted(guest, f"{state.story}; booted")
         self.tally.boots.update({"in all": 1, "needing replay": int(state.needs_replay),
-                                 "with orphans": int(state.orphans)})
+                                 "with orphans": int(state.orphans),
+                                 "with blocks past a size": int(bool(state.overgrown))})
         return guest
 
     def worth_booting(self, states: list[State], count: int) -> list[State]:
@@ -155,7 +165,8 @@ class Sweep:
         logged = [state for state in states if state.needs_replay]
         orphaned = [state for state in states if state.orphans]
         both = [state for state in logged if state.orphans]
-        groups = [group for group in (both, logged, orphaned, states) if group]
+        mid_truncate = [state for state in logged if state.overgrown]
+        groups = [group for group in (mid_truncate, both, logged, orphaned, states) if group]
         return [self.random.choice(groups[turn % len(groups)]) for turn in range(count) if groups]
 
     def bad(self, story: str, disk: Sectors, fault: str) -> BadState:
@@ -189,15 +200,17 @@ def sweep(workload: Workload, config: Config, folder: Path, seed: int, effort: E
     """Adds to the tally, or raises BadState. `folder` is for scratch files."""
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         run = Sweep(workload, config, Path(scratch), seed, tally)
-        states = run.first_cuts(run.record(), effort.cuts)
+        states = run.first_cuts(run.record(effort.rivals), effort.cuts)
         for state in run.worth_booting(states, effort.boots):
             interrupted = run.second_cuts(state, run.recover(state), effort.second_cuts)
             for again in run.worth_booting(interrupted, 1):
                 run.recover(again)
 
 
-def sample(workload: Workload, config: Config, folder: Path, seed: int = 1) -> Tally:
+def sample(workload: Workload, config: Config, folder: Path, seed: int = 1,
+           rivals: int = 0) -> Tally:
     """A sweep that takes about a second."""
     tally = Tally()
-    sweep(workload, config, folder, seed, Effort(cuts=40, boots=1, second_cuts=10), tally)
+    effort = Effort(cuts=40, boots=1, second_cuts=10, rivals=rivals)
+    sweep(workload, config, folder, seed, effort, tally)
     return tally

@@ -1,6 +1,7 @@
 """What the guest does while its writes are recorded. Each checks that it earns its name.
 
 After a sync, `guest.image` shows all that has been done. The sweep halts the guest at the end.
+Beside a rival, commits and flushes fall anywhere, so no check can count on their places.
 """
 
 import errno
@@ -84,7 +85,8 @@ def overwrite(guest: Guest, random: Random) -> None:
     guest.do("age 0")  # now each write goes out at once, so the disk gets several versions
     for _ in range(3):
         guest.do(f"write /a 300 {2 * BSIZE}")
-    assert sum(2 * blocks[1] in write for write in guest.epochs()[-1].writes) == 3
+    versions = sum(2 * blocks[1] in write for write in guest.epochs()[-1].writes)
+    assert guest.rivals or versions == 3
 
 
 @workload(Layout({"a": LARGE}))
@@ -239,9 +241,9 @@ def full_log(guest: Guest, random: Random) -> None:
         if number % 8 == 0:
             guest.put(f"/d{number}/f", some_bytes(random))
     counts = [len(image.logged_blocks()) for image in guest.flushed_images()]
-    # A small pool commits in small pieces, and empties the log once it is over half full.
-    small_pool = "nbuf" in guest.machine.config.bootargs
-    assert max(counts) > (capacity // 2 if small_pool else capacity - MAX_OP_BLOCKS)
+    # A small pool or a rival makes small commits, and the log is emptied once over half full.
+    in_pieces = guest.rivals or "nbuf" in guest.machine.config.bootargs
+    assert max(counts) > (capacity // 2 if in_pieces else capacity - MAX_OP_BLOCKS)
     assert 0 in counts[counts.index(max(counts)):], "the log was never emptied"
 
 

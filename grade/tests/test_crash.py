@@ -1,15 +1,19 @@
 """Power cuts. grade/crash/__init__.py explains the sweep; CRASH_SEED=N picks another sample."""
 
+import math
 import os
 import re
 import shutil
+import sqlite3
 import sys
+from contextlib import closing
 from dataclasses import replace
 from itertools import product
 from random import Random
 
 import pytest
 
+from compare.measure import kernel_of
 from crash import WORKLOADS, BadState, Effort, Tally, sample, sweep
 from crash.cuts import reordering
 from crash.guest import recorded
@@ -22,8 +26,11 @@ from harness.image import T_DIR, T_FILE
 
 SEED = int(os.environ.get("CRASH_SEED", 1))
 POOLS = {"default": "", "small": "nbuf=16"}
-SOAK_STATES = 10_000
-SOAK_EFFORT = Effort(cuts=600, boots=3, second_cuts=30)
+RIVALS = {"alone": 0, "rival": 1}
+DESIGNS = ["book", "bsd", "linux24", "writethrough", "scan", "fifo", "lfu", "clock"]
+SOAK_RUNS = list(product(DESIGNS, POOLS, RIVALS))
+SOAK_SHARE = math.ceil(100_000 / len(SOAK_RUNS))
+SOAK_EFFORT = Effort(cuts=450, boots=2, second_cuts=20)
 
 
 @pytest.fixture
@@ -38,22 +45,63 @@ def test_power_cuts(name, pool, config, tmp_path):
     assert len(tally.states) >= 20 and len(tally.trees) > 2
     if name != "overwrite_then_fsync":  # which leaves nothing to recover
         assert tally.boots["in all"] == 2 and tally.boots["needing replay"] and tally.second_states
-    if name in ("unlink_open_file", "long_truncate"):
+    if name == "unlink_open_file":
         assert tally.boots["with orphans"] > 0
 
 
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_power_cuts_beside_a_rival(name, config, tmp_path):
+    tally = sample(WORKLOADS[name], config, tmp_path, SEED, rivals=1)
+    assert len(tally.states) >= 20 and len(tally.trees) > 2 and tally.rival_writes >= 5
+
+
+@pytest.mark.parametrize("design", DESIGNS[1:])
+def test_a_few_power_cuts(design, tmp_path):
+    for name, pool, rivals in [("overwrite_then_fsync", "default", 0), ("full_disk", "small", 1),
+                               ("unlink_open_file", "default", 1)]:
+        config = Config(kernel=kernel_of(design), bootargs=POOLS[pool])
+        assert len(sample(WORKLOADS[name], config, tmp_path, SEED, rivals).states) >= 20
+
+
+def test_recovery_finishes_a_truncate(config, tmp_path):
+    """Each flush inside the truncation leaves the file empty, with some of its blocks."""
+    tally = Tally()
+    sweep(WORKLOADS["long_truncate"], config, tmp_path, SEED, Effort(0, 2, 0), tally)
+    assert tally.boots["with blocks past a size"] and tally.boots["with orphans"]
+
+
+@pytest.fixture
+def claim(tmp_path_factory):
+    """Counts the states that no test of this run has had yet, on any worker."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    with closing(sqlite3.connect(folder / "states.db", timeout=60, isolation_level=None)) as db:
+        db.execute("create table if not exists states (mark integer primary key)")
+
+        def count_new(marks):
+            with db:
+                db.execute("begin immediate")
+                return db.executemany("insert or ignore into states values (?)",
+                                      [(mark,) for mark in marks]).rowcount
+        yield count_new
+
+
 @pytest.mark.soak
-@pytest.mark.parametrize("pool", POOLS)
-def test_ten_thousand_power_cuts(pool, config, tmp_path, capsys):
-    config, tally = replace(config, bootargs=POOLS[pool]), Tally()
-    for seed in range(SEED, SEED + 10):
-        for workload in WORKLOADS.values():
-            sweep(workload, config, tmp_path, seed, SOAK_EFFORT, tally)
-        if len(tally.states) >= SOAK_STATES:
+@pytest.mark.parametrize("design, pool, company", SOAK_RUNS)
+def test_a_share_of_100000_power_cuts(design, pool, company, claim, tmp_path, capsys):
+    config, tally = Config(kernel=kernel_of(design), bootargs=POOLS[pool]), Tally()
+    effort = replace(SOAK_EFFORT, rivals=RIVALS[company])
+    first = SEED + 100 * SOAK_RUNS.index((design, pool, company))
+    new = 0
+    for turn, workload in enumerate(10 * list(WORKLOADS.values())):
+        sweep(workload, config, tmp_path, first + turn // len(WORKLOADS), effort, tally)
+        new += claim(tally.states)
+        if new >= SOAK_SHARE and turn + 1 >= len(WORKLOADS):
             break
     with capsys.disabled():  # of a parallel worker's output, only stderr is shown
-        print(f"\n{pool} pool, seeds {SEED} to {seed}, none bad: {tally}", file=sys.stderr)
-    assert len(tally.states) >= SOAK_STATES
+        print(f"\n{design}, {pool} pool, {company}, none bad: {tally}\n"
+              f"  {new} states that no other test has counted", file=sys.stderr)
+    assert new >= SOAK_SHARE
 
 
 @pytest.mark.parametrize("kernel, symptom", [
@@ -75,11 +123,13 @@ def test_the_sweep_notices_a_missing_flush(kernel, symptom, tmp_path):
     shutil.rmtree(saved)
 
 
+def is_flushed(guest):
+    """A cut that dropped every unflushed write would lose nothing."""
+    return not Window([guest.tree]).objection(read_tree(guest.flushed_images()[-1]))
+
+
 def wait_for_flush(guest):
-    """Until a cut that dropped every unflushed write would lose nothing."""
-    latest = Window([guest.tree])
-    wait_until(lambda: not latest.objection(read_tree(guest.flushed_images()[-1])),
-               "the work has been written and flushed")
+    wait_until(lambda: is_flushed(guest), "the work has been written and flushed")
 
 
 def test_an_unsynced_overwrite_is_flushed_at_the_default_age(config, tmp_path):
@@ -89,6 +139,23 @@ def test_an_unsynced_overwrite_is_flushed_at_the_default_age(config, tmp_path):
         wait_for_flush(guest)
         # No commit or checkpoint has brought that flush along with it.
         assert not any(image.logged_blocks() for image in guest.flushed_images())
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_an_old_overwrite_is_flushed_beside_endless_fsyncs(design, tmp_path):
+    """The rivals start before the write is old, and never stop. It is due in 2 seconds, and the
+    throttle makes 500 of their writes take 5. A slow host only makes them take longer."""
+    config = Config(kernel=kernel_of(design), harts=1)
+    with recorded(prepare(tmp_path, Layout({"a": 3000})), config) as guest:
+        for step in ("age 3600", "sync", "write /a 700 1500"):
+            guest.do(step)
+        guest.start_rivals(2)
+        guest.machine.throttle(iops=100)
+        guest.machine.send("age 1 & pause 1000000\n")
+        wait_until(lambda: guest.rival_writes() > 500 or is_flushed(guest), "the disk is busy")
+        assert is_flushed(guest)
+        before = guest.rival_writes()
+        wait_until(lambda: guest.rival_writes() > before, "the rivals have written again")
 
 
 def test_unsynced_names_and_data_are_flushed(config, tmp_path):

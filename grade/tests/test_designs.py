@@ -8,7 +8,6 @@ import pytest
 
 from bio6trace.guest import TracedMachine
 from compare.measure import driver_of, kernel_of
-from crash import WORKLOADS, sample
 from harness import BSIZE, ROOT, Config, Disk
 from harness.specimen import assert_sound
 from replay import cache_misses, optimal_misses
@@ -16,7 +15,6 @@ from replay import cache_misses, optimal_misses
 LISTS = {"bsd": ["locked", "lru", "aged", "empty"], "linux24": ["clean", "dirty"],
          "writethrough": ["ring"], "scan": []}
 SUBJECTS = sorted(path.stem for path in (ROOT / "user/tests").glob("t_*.c"))
-CUTS = ["overwrite_then_fsync", "full_disk", "unlink_open_file"]
 
 each_design = pytest.mark.parametrize("design", LISTS)
 
@@ -39,22 +37,6 @@ def test_the_in_guest_tests_pass_on_a_small_pool(boot, make_image, design):
 @each_design
 def test_the_in_guest_tests_pass_on_the_default_pool(boot, make_image, design, harts):
     run_subjects(boot, make_image, design, SUBJECTS, harts=harts)
-
-
-@each_design
-def test_a_few_power_cuts(design, tmp_path):
-    for name, pool in zip(CUTS, ["", "nbuf=16", ""]):
-        tally = sample(WORKLOADS[name], Config(kernel=kernel_of(design), bootargs=pool), tmp_path)
-        assert len(tally.states) >= 20
-
-
-@pytest.mark.soak
-@pytest.mark.parametrize("pool", ["", "nbuf=16"])
-@each_design
-def test_power_cuts_in_every_workload(design, pool, tmp_path):
-    for workload in WORKLOADS.values():
-        tally = sample(workload, Config(kernel=kernel_of(design), bootargs=pool), tmp_path)
-        assert len(tally.states) >= 20
 
 
 @each_design

@@ -3,14 +3,17 @@
 //
 //   $ write /a 0 100 1 2 & sync       steps joined by & run at once, each in a process
 //   2 100 0                           how many overlapped; each one's result or -errno
+//
+// After `rivals N`, each line runs beside N processes that loop on write and fsync.
 
 #include "kernel/bstat.h"
 #include "kernel/fs.h"
 #include "user/bio6.h"
 
-#define MAX_STEPS 8
-#define MAX_WORDS 6
-#define STAMP     16 // bytes
+#define MAX_STEPS  8
+#define MAX_WORDS  6
+#define MAX_RIVALS 3
+#define STAMP      16 // bytes
 
 struct step {
   char *words[MAX_WORDS];
@@ -19,6 +22,7 @@ struct step {
 };
 
 static int held = -1; // the file that `hold` keeps open. Its path is "-"
+static int nrivals;
 
 static bool is(const char *word, const char *text)
 {
@@ -92,6 +96,10 @@ static int call(char **words)
     return sync();
   if (is(verb, "age"))
     return bctl(BCTL_AGE, words[1] ? atoi(words[1]) : BCTL_GET);
+  if (is(verb, "rivals"))
+    return nrivals = atoi(words[1]);
+  if (is(verb, "pause"))
+    return pause(atoi(words[1]));
   if (is(verb, "/halt"))
     return halt(0);
   die("%s: no such step", verb);
@@ -147,11 +155,72 @@ static int perform_together(struct step *steps, int count)
   int overlap = deepest_nesting(events[0]);
   close(events[0]);
 
-  for (int pid, status; (pid = wait(&status)) > 0;) {
+  for (int left = count; left > 0; left--) {
+    int status, pid = wait(&status);
     for (int i = 0; i < count; i++) {
       if (steps[i].pid == pid)
         steps[i].result = status;
     }
+  }
+  return overlap;
+}
+
+// It writes what the file holds already, so it makes commits and flushes but no new
+// state. It tells the pipe of its first fsync, and stops when a call fails, as after
+// halt.
+static _Noreturn void compete(int ready)
+{
+  static char data[BSIZE];
+  int fd = open("/rival", O_RDWR);
+
+  close(held);
+  if (read(fd, data, BSIZE) != BSIZE)
+    die_errno("/rival");
+  for (bool first = true;; first = false) {
+    if (lseek(fd, 0, SEEK_SET) < 0 || write(fd, data, BSIZE) != BSIZE || fsync(fd) < 0)
+      break;
+    if (first)
+      write(ready, ".", 1);
+  }
+  close(ready);
+  for (;;) // the only children that may exit by themselves are steps
+    pause(TICK_HZ);
+}
+
+// Returns its pid, once it is at work.
+static int start_rival(void)
+{
+  int ready[2];
+  char unused;
+
+  int pid = pipe(ready) < 0 ? -1 : fork();
+  if (pid < 0)
+    die_errno("rival");
+  if (pid == 0)
+    compete(ready[1]);
+  close(ready[1]);
+  if (read(ready[0], &unused, 1) != 1)
+    die("the rival cannot write");
+  close(ready[0]);
+  return pid;
+}
+
+// Rivals stop between lines, so that the disk stands still while the host reads it.
+static int perform_line(struct step *steps, int count)
+{
+  int rivals[MAX_RIVALS], started = 0, overlap = 1;
+
+  if (nrivals > MAX_RIVALS)
+    die("too many rivals");
+  while (started < nrivals)
+    rivals[started++] = start_rival();
+  if (count == 1)
+    steps[0].result = perform(&steps[0]);
+  else
+    overlap = perform_together(steps, count);
+  while (started > 0) {
+    kill(rivals[--started]);
+    wait(NULL);
   }
   return overlap;
 }
@@ -184,16 +253,11 @@ int main(void)
 
   for (;;) {
     struct step steps[MAX_STEPS] = {0};
-    int overlap = 1;
 
     printf("$ ");
     int count = parse(gets(line, sizeof line), steps);
-    if (count == 1)
-      steps[0].result = perform(&steps[0]);
-    else
-      overlap = perform_together(steps, count);
 
-    printf("%d", overlap);
+    printf("%d", perform_line(steps, count));
     for (int i = 0; i < count; i++)
       printf(" %d", steps[i].result);
     printf("\n");
