@@ -2,6 +2,7 @@
 #include "dev/disk.h"
 #include "fs/blockdev.h"
 #include "fs/commit.h"
+#include "fs/layout.h"
 #include "fs/log.h"
 #include "fs/path.h"
 #include "mm/page.h"
@@ -76,6 +77,9 @@ static int load_volume(struct volume *vol)
   int error = read_superblock(vol);
   if (error)
     return error;
+  const char *foreign = foreign_layout(vol);
+  if (foreign)
+    return refuse(vol, -ENODEV, foreign);
   enum journal_state state;
   error = log_recover(vol, &state);
   if (error == -EUCLEAN)
