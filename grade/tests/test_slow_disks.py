@@ -99,7 +99,7 @@ def test_a_timeout_fails_an_operation_that_waits_for_the_commit(mounted, image):
     machine = mounted()
     machine.check("mkdir m/d")
     machine.send(f"{SILENCE}sync &\n")
-    await_sleepers(machine, "commit", "for block")  # of the log, so the journal is closed
+    await_sleepers(machine, "commit", "of disk 2")  # of the log, so the journal is closed
     machine.send("mkdir m/e\n")
     await_sleepers(machine, "mkdir", "on the journal")
     machine.send(TIME_OUT)
@@ -139,7 +139,7 @@ def test_the_journal_is_open_while_the_data_is_written(mounted, image):
     machine = mounted()
     machine.check("fileop put m/new 0 5000 n; mkdir m/first")
     machine.send(f"{SILENCE}sync &\n")
-    await_sleepers(machine, "commit", "for block")
+    await_sleepers(machine, "commit", "of disk 2")
     machine.check("mkdir m/second")
     machine.send(LISTEN)
     assert_kept(machine, image, {"/new": b"n" * 5000})
@@ -168,11 +168,14 @@ def test_a_killed_sync_ends_at_once_and_the_commit_goes_on(mounted, image):
     wait_until(lambda: image.exists("/new"), "the commit ends")
 
 
-def test_halt_waits_for_a_silent_disk_and_syncs_the_others_meanwhile(boot, make_image, image):
+@pytest.mark.parametrize("unmounting", [False, True])
+def test_halt_waits_for_a_silent_disk_and_syncs_the_others(boot, make_image, image, unmounting):
     third = make_image(programs=False)
     machine = boot(make_image(), image, third, kernel=disguised_kernel())
     machine.check("bctl age 3600; mkdir m n; mount 2 m; mount 3 n; echo 2 > m/f; echo 3 > n/f")
-    machine.send(f"{SILENCE}halt\n{TIME_OUT}")
+    machine.send(SILENCE + "umount m &\n" * unmounting)
+    await_sleepers(machine, "umount", "on the journal", int(unmounting))
+    machine.send(f"halt\n{TIME_OUT}")
     machine.expect(TIMED_OUT)
     wait_until(lambda: third.exists("/f"), "disk 3 is synced")
     machine.send(LISTEN)
@@ -189,3 +192,41 @@ def test_the_tries_of_a_failed_write_are_spaced_out(boot, make_image, image):
     began, ended = map(int, re.findall(r"uptime (\d+)", output))
     assert machine.disk_counters(1).failed_writes == 3 and ended - began >= 38
     assert_fails(machine, "fileop sum m/small", EIO)
+
+
+def test_all_who_share_a_failed_commit_hear_of_it(boot, make_image, image):
+    bad = Disk(image, faults=[Fault("write", 0)])
+    machine = boot(make_image(), bad, kernel=disguised_kernel())
+    machine.send(f"{SILENCE}(echo x; sync | sync | sync; echo end > end) >> disk2; cat end\n")
+    await_sleepers(machine, "echo", "for disk 2 to read")
+    machine.send(LISTEN)
+    machine.expect(r"\nend\n")
+    assert machine.before.count(f"sync: not everything reached the disk: {EIO}") == 3
+
+
+def test_a_sync_hears_of_a_failure_though_umount_forgets_the_disk(boot, make_image, image):
+    bad = Disk(image, faults=[Fault("write", image.blocks_of("/small")[0])])
+    machine = boot(make_image(), bad, harts=1, kernel=disguised_kernel())
+    machine.check("bctl age 3600; mkdir m; mount 2 m; fileop put m/small 0 10 x")
+    machine.send(f"{SILENCE}umount m &\n")
+    await_sleepers(machine, "umount", "on the journal")
+    machine.send("sync; echo status $?\n")
+    await_sleepers(machine, "sync", "on the journal")
+    machine.send(LISTEN)
+    assert machine.expect(r"status (\d)")[1] == "1"
+
+
+def test_a_lost_block_does_not_stop_a_full_disk_from_reusing_space(boot, make_image, image):
+    machine = boot(make_image(), Disk(image, faults=[Fault("write", image.blocks_of("/small")[0])]))
+    machine.check("bctl age 3600; mkdir m; mount 2 m; fileop put m/small 0 10 x")
+    machine.check("fileop put m/a 0 200000 a; rm m/a; fileop put m/b 0 200000 b")
+    assert "contents are lost" in machine.transcript
+    assert_reads(machine, "m/b", b"b" * 200000)
+
+
+def test_a_silent_disk_leaves_the_others_their_share_of_a_small_pool(mounted):
+    machine = mounted(bootargs="nbuf=24")
+    machine.check("sync; fileop put m/new 0 10 n")
+    machine.send(f"{SILENCE}sync &\n")
+    await_sleepers(machine, "commit", "of disk 2")
+    machine.check("; ".join(f"mkdir d{n}" for n in range(20)))

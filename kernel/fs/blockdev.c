@@ -32,12 +32,13 @@ static void note_failure(uint dev)
   __atomic_store_n(&disks[dev].unreported, -EIO, __ATOMIC_SEQ_CST);
 }
 
-static void sync_locked(uint dev)
+static int sync_locked(uint dev)
 {
   __atomic_store_n(&disks[dev].written_at, 0, __ATOMIC_SEQ_CST);
   int lost = bflush(dev), error = bbarrier(dev);
   if (lost || error)
     note_failure(dev);
+  return lost ? lost : error;
 }
 
 // The last close has written everything, so only clean blocks are forgotten.
@@ -100,12 +101,10 @@ void blockdev_close(uint dev)
   unlock_disk(disk, 0);
 }
 
-void blockdev_sync(uint dev)
+int blockdev_sync(uint dev)
 {
   struct blockdev *disk = lock_disk(dev);
-  if (!disk->mounted)
-    sync_locked(dev);
-  unlock_disk(disk, 0);
+  return unlock_disk(disk, disk->mounted ? 0 : sync_locked(dev));
 }
 
 bool blockdev_has_older(uint dev, uint age)

@@ -19,7 +19,7 @@ int blockdev_write(uint dev, struct uio *from, uint *offset);
 uint blockdev_bytes(uint dev);
 
 // For the disk's commit thread. It writes nothing to a mounted disk.
-void blockdev_sync(uint dev);
+int blockdev_sync(uint dev);
 
 // These never wait: whether a write has been unsynced for so many ticks; the failure of
 // an earlier sync or close, which is reported once.

@@ -62,8 +62,8 @@ static struct commit begin_commit(struct journal *j)
 }
 
 // Most of the data is written first, while operations can still run. Only what they write
-// meanwhile, and the log, keep the journal closed.
-static void commit_mounted(struct volume *vol)
+// meanwhile, and the log, keep the journal closed. False if anything was not written.
+static bool commit_mounted(struct volume *vol)
 {
   struct journal *j = &vol->journal;
 
@@ -79,6 +79,7 @@ static void commit_mounted(struct volume *vol)
   int error = write_out(vol, commit.kind, inum);
   if (error)
     log_abort(vol);
+  bool lost = bnext_lost(vol->dev, &(uint){0}); // a failed overwrite stops no commit
   acquire(&journal_lock);
 
   j->state = error ? FAILED : commit.kind == SHUT_DOWN ? READ_ONLY : WRITABLE;
@@ -87,14 +88,18 @@ static void commit_mounted(struct volume *vol)
     j->since = clock_now();
   }
   journal_open(vol, locked);
+  return !error && !lost;
 }
 
-static void commit_otherwise(struct volume *vol)
+static bool commit_otherwise(struct volume *vol)
 {
   begin_commit(&vol->journal);
+  if (vol->journal.state != UNMOUNTED)
+    return vol->journal.state != FAILED;
   release(&journal_lock);
-  blockdev_sync(vol->dev);
+  int error = blockdev_sync(vol->dev);
   acquire(&journal_lock);
+  return !error;
 }
 
 // Each thread takes the next disk. They are numbered without gaps.
@@ -108,10 +113,8 @@ static void committer(void)
   for (;;) {
     while (!j->next.wanted)
       sleep(&j->next, &journal_lock);
-    if (j->state == WRITABLE)
-      commit_mounted(vol);
-    else
-      commit_otherwise(vol);
+    bool whole = j->state == WRITABLE ? commit_mounted(vol) : commit_otherwise(vol);
+    j->failures += !whole;
     j->ended++;
     wakeup(&j->ended);
   }
@@ -120,15 +123,15 @@ static void committer(void)
 // What a caller needs to know of its request, in order to wait for it.
 struct ticket {
   uint64 number;
-  uint timeouts; // the disk's, until then
-  bool patient, was_writable;
+  enum sync_kind kind;
+  uint timeouts, failures; // until then
 };
 
 static struct ticket take_ticket(struct volume *vol, enum sync_kind kind, uint inum)
 {
   acquire(&journal_lock);
-  struct ticket ticket = {commit_ask(vol, kind, inum), disk_timeouts(vol->dev),
-                          kind == SHUT_DOWN, vol->journal.state == WRITABLE};
+  struct ticket ticket = {commit_ask(vol, kind, inum), kind, disk_timeouts(vol->dev),
+                          vol->journal.failures};
   release(&journal_lock);
   return ticket;
 }
@@ -140,21 +143,18 @@ static int await_commit(struct volume *vol, struct ticket ticket)
 
   acquire(&journal_lock);
   while (!error && j->ended < ticket.number) {
-    if (ticket.patient)
+    if (ticket.kind == SHUT_DOWN)
       sleep(&j->ended, &journal_lock);
     else if (disk_timeouts(vol->dev) != ticket.timeouts)
       error = -EIO;
     else
       error = sleep_killable(&j->ended, &journal_lock);
   }
-  bool failed = j->state == FAILED;
+  // A checkpoint is asked for to make room, which a lost block does not prevent.
+  bool failed =
+      ticket.kind == CHECKPOINT ? j->state == FAILED : j->failures != ticket.failures;
   release(&journal_lock);
-  if (error)
-    return error;
-
-  // A failed overwrite does not stop a commit, but the caller must hear of it.
-  failed |= ticket.was_writable && bnext_lost(vol->dev, &(uint){0});
-  return failed ? -EIO : 0;
+  return error ? error : failed ? -EIO : 0;
 }
 
 int sync_volume(struct volume *vol, enum sync_kind kind, uint inum)
@@ -173,23 +173,28 @@ int sync_volumes(enum sync_kind kind)
     tickets[end] = take_ticket(&volumes[end], kind, ALL_FILES);
   for (uint dev = ROOTDEV; dev < end; dev++) {
     int error = await_commit(&volumes[dev], tickets[dev]);
-    error = error ? error : blockdev_take_error(dev);
-    result = result ? result : error;
+    int earlier = blockdev_take_error(dev);
+    result = result ? result : error ? error : earlier;
   }
   return result;
 }
 
-// Commits old work, and empties the log of an idle disk. The time of a commit that is
-// under way says nothing yet.
+void start_syncing_volumes(void)
+{
+  for (uint dev = ROOTDEV; disk_blocks(dev) > 0; dev++)
+    take_ticket(&volumes[dev], COMMIT, ALL_FILES);
+}
+
+// Commits old work, and empties the log of an idle disk.
 static void look_at(struct volume *vol)
 {
   struct journal *j = &vol->journal;
   uint age = bctl(BCTL_AGE, BCTL_GET) * TICK_HZ;
-  bool old = j->state == WRITABLE && !j->closed && clock_now() - j->since >= age;
+  bool old = j->state == WRITABLE && clock_now() - j->since >= age;
 
   if ((old && j->unsynced) || blockdev_has_older(vol->dev, age))
     commit_ask(vol, COMMIT, ALL_FILES);
-  else if (old && j->count > 0)
+  else if (old && !j->closed && j->count > 0)
     commit_ask(vol, CHECKPOINT, ALL_FILES);
   wakeup(&j->ended); // to see whether the disk has timed out
 }

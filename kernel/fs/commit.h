@@ -19,3 +19,4 @@ uint64 commit_ask(struct volume *vol, enum sync_kind kind, uint inum);
 // answering; -EINTR if the caller is killed. SHUT_DOWN waits as long as it takes.
 int sync_volume(struct volume *vol, enum sync_kind kind, uint inum);
 int sync_volumes(enum sync_kind kind);
+void start_syncing_volumes(void); // which does not wait

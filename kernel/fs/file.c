@@ -216,7 +216,8 @@ int file_seek(struct file *file, int distance, int origin)
 static int sync_disk(uint dev)
 {
   int error = sync_volume(&volumes[dev], COMMIT, ALL_FILES);
-  return error ? error : blockdev_take_error(dev);
+  int earlier = blockdev_take_error(dev);
+  return error ? error : earlier;
 }
 
 int file_sync(struct file *file)

@@ -41,14 +41,12 @@ uint journal_locked(const struct volume *vol)
   return vol->journal.state == WRITABLE ? vol->journal.count - vol->journal.committed : 0;
 }
 
-// The volume whose commit would free the most buffers, or NULL if one is under way.
-static struct volume *greediest(void)
+// Every disk that has locked buffers is asked, since any one of them may be slow.
+static void ask_for_buffers(void)
 {
-  struct volume *most = NULL;
   for (struct volume *vol = volumes; vol < volumes + NDEV; vol++)
-    if (!vol->journal.closed && journal_locked(vol) > (most ? journal_locked(most) : 0))
-      most = vol;
-  return most;
+    if (!vol->journal.closed && journal_locked(vol) > 0)
+      commit_ask(vol, COMMIT, ALL_FILES);
 }
 
 // Whether the operation fits, with `promised` buffers left for those ahead of it. If only
@@ -57,14 +55,11 @@ static struct volume *greediest(void)
 static bool has_room(const struct op *op, uint promised)
 {
   const struct journal *j = &op->vol->journal;
-  struct volume *hog = NULL;
 
   if (j->count + op->credits > j->capacity)
-    hog = op->vol;
+    commit_ask(op->vol, COMMIT, ALL_FILES);
   else if (budget.locked + op->credits > budget.limit)
-    hog = greediest();
-  if (hog)
-    commit_ask(hog, COMMIT, ALL_FILES);
+    ask_for_buffers();
   return j->count + j->reserved + op->credits <= j->capacity &&
          budget.locked + budget.reserved + promised + op->credits <= budget.limit;
 }

@@ -204,6 +204,7 @@ int umount(const char *path)
 
 int shut_down_volumes(void)
 {
+  start_syncing_volumes(); // the holder of the lock may be waiting for a silent disk
   mutex_lock(&mount_lock); // for good: nothing may be mounted after this
   return sync_volumes(SHUT_DOWN);
 }

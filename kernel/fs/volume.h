@@ -52,6 +52,7 @@ struct journal {
 
   struct commit next;
   uint64 begun, ended; // counts of commits
+  uint failures;       // ... and of those that left something unwritten
 
   bool unsynced; // there has been an operation since the last commit
   uint since;    // the tick of the first such operation, or else of that commit

@@ -57,14 +57,18 @@ static void note_sleep(void)
   release(&lock);
 }
 
-// One that has been killed may have left the line already.
+// NULL also if one has been killed, and so may or may not have left the line.
 static struct call *first_waiting_for(const void *wanted)
 {
   struct call *first = NULL;
-  for (struct call *call = calls; call < calls + used; call++)
-    if (call->wanted == wanted && call->arrival && !call->thread->killed &&
-        (!first || call->arrival < first->arrival))
+  for (struct call *call = calls; call < calls + used; call++) {
+    if (call->wanted != wanted || !call->arrival)
+      continue;
+    if (call->thread->killed)
+      return NULL;
+    if (!first || call->arrival < first->arrival)
       first = call;
+  }
   return first;
 }
 
