@@ -6,6 +6,7 @@
 //   readi, writei, bmap  a file's contents
 //   inode, balloc        inodes and free space
 //   journal, commit, log transactions, their ends, and the log on disk
+//   layout, audit        checks at mount
 //
 // Waits come in this order: the mount lock, begin_op, the unlink lock, a directory's
 // lock, its child's lock, a buffer. Only unlink ever locks two directories. A disk that
