@@ -17,6 +17,9 @@ Q := $(if $(V),,@)
 say = $(if $(V),,@printf '  %-5s %s\n' '$(1)' '$(2)';)
 quote = '$(subst ','\'',$(1))'
 
+# Python's packages are named from these folders. Those of tools/ may import grade/'s.
+export PYTHONPATH := grade:tools:tools/trace$(if $(PYTHONPATH),:$(PYTHONPATH))
+
 CORES := $(shell getconf _NPROCESSORS_ONLN)
 
 -include exercise.mk
@@ -46,7 +49,7 @@ HOST_CFLAGS = -std=gnu11 -O2 -g $(WARNINGS) -MMD -MP
 
 # The later files use the lists of products and sources that these define.
 FIRST_RULES := kernel/build.mk kernel/sys/build.mk user/build.mk mkfs/build.mk grade/sim/build.mk
-ALL_RULES := $(wildcard */build.mk grade/*/build.mk tools/*/build.mk)
+ALL_RULES := $(wildcard */build.mk grade/*/build.mk tools/*/build.mk tests/*/build.mk)
 -include $(FIRST_RULES) $(filter-out $(FIRST_RULES) build/%,$(ALL_RULES))
 include tools/lint.mk
 

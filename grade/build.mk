@@ -13,6 +13,7 @@ pytest = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(TOOLPREFIX) $(TEST_PYTHON) -m p
   $(1) --kernel=$(KERNEL) $(if $(filter-out 1,$(WORKERS)),-n $(WORKERS)) \
   $(if $(K),-k $(call quote,$(K))) $(PYTEST_ARGS)
 
+ALL_TESTS := grade/tests tests
 SELECT_soak = -m soak
 SELECT_xv6-test = -m xv6 -v --xv6-dir=$(call quote,$(XV6_DIR))
 
@@ -23,12 +24,12 @@ soak: extras-soak ## Run the long tests
 xv6-test: extras-xv6-test ## Test against stock xv6, built in XV6_DIR=folder
 
 test soak xv6-test:
-	$(Q)$(call pytest,grade) $(SELECT_$@)
+	$(Q)$(call pytest,$(ALL_TESTS)) $(SELECT_$@)
 
 # If any extra is missing, asks the chosen tests which they need, and tries to install those.
 extras-test extras-soak extras-xv6-test: extras-%: test-products
 	$(Q)test -z "$$($(SETUP) lacks test $(EXTRAS))" || $(SETUP) extras \
-	  $$($(call pytest,grade) $(SELECT_$*) --collect-only --list-needs | sed -n 's/^needs://p')
+	  $$($(call pytest,$(ALL_TESTS)) $(SELECT_$*) --collect-only --list-needs | sed -n 's/^needs://p')
 
 SCORE = --grade -qq -rN -o console_output_style=classic
 
@@ -36,7 +37,7 @@ grade: grade-$(if $(EX),exercise,$(if $(filter host,$(STAGES)),host,all))
 grade: ## Print a score: of the exercise EX=name, or of the kernel. STAGES=host needs no QEMU
 
 grade-all: test-products
-	$(Q)$(call pytest,grade) $(SCORE)
+	$(Q)$(call pytest,grade/tests) $(SCORE)
 
 grade-host: $(SIM) $(HOST_TOOLS)
 	$(Q)$(call pytest,grade/tests/host) $(SCORE)

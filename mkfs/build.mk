@@ -18,7 +18,7 @@ TEST_PRODUCTS += build/mkfs/fuzz_image
 
 IMAGE_HEADERS := $(wildcard mkfs/*.h) kernel/fs.h kernel/stat.h kernel/lab_layout.h
 
-build/mkfs/fuzz_image: grade/tests/host/fuzz_image.c $(IMAGE_SOURCES) $(IMAGE_HEADERS) mkfs/build.mk
+build/mkfs/fuzz_image: tests/host/fuzz_image.c $(IMAGE_SOURCES) $(IMAGE_HEADERS) mkfs/build.mk
 	@mkdir -p $(@D)
 	$(call say,CC,$@)$(FUZZ_CC) $(FUZZ_CFLAGS) -iquote . $(filter %.c,$^) -o $@
 
@@ -31,7 +31,7 @@ build/mkfs/counted/%.o: mkfs/%.c $(IMAGE_HEADERS) kernel/extras.h mkfs/build.mk
 	$(call say,CC,$@)$(FUZZ_CC) -std=gnu11 -O1 -fsanitize-coverage=trace-pc -iquote . -c $< -o $@
 
 $(COUNTED_TOOLS): %: %.o $(IMAGE_SOURCES:mkfs/%.c=build/mkfs/counted/%.o) \
-    grade/tests/host/count_steps.c
+    tests/host/count_steps.c
 	$(call say,LD,$@)$(FUZZ_CC) -O1 $^ -o $@
 
 -include $(wildcard build/mkfs/*.d)

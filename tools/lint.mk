@@ -1,11 +1,11 @@
 # `make lint` and `make format`. The rules themselves are in .clang-format, .clang-tidy
 # and setup.cfg.
 
-sources = $(sort $(shell find kernel user mkfs grade tools -name '$(1)'))
+sources = $(sort $(shell find kernel user mkfs grade tools $(wildcard tests conftest.py) -name '$(1)'))
 
 # Each C file is checked with the flags of the machine that it runs on.
 LINT_C = $(call sources,*.c)
-LINT_KERNEL = $(filter kernel/% grade/kernel/%,$(LINT_C))
+LINT_KERNEL = $(filter kernel/% grade/kernel/% tests/disguise/%,$(LINT_C))
 LINT_USER = $(filter user/% tools/bench/guest/%,$(LINT_C))
 LINT_EXERCISES = $(filter grade/exercises/%,$(LINT_C))
 LINT_HOST = $(filter-out $(LINT_KERNEL) $(LINT_USER) $(LINT_EXERCISES),$(LINT_C))
@@ -40,7 +40,7 @@ lint-exercises:
 lint-python:
 	$(call say,FLAKE,*.py)$(call python-for,test lint) -m flake8 $(call sources,*.py)
 	$(call say,MYPY,*.py)$(call python-for,test lint) -m mypy \
-	  $(filter-out grade/tests/%,$(call sources,*.py))
+	  $(filter-out grade/tests/% tests/test_% tests/host/% %/image_tools.py,$(call sources,*.py))
 
 format: ## Reformat all C
 	$(call say,FMT,*.c *.h)clang-format -i $(call sources,*.[ch])

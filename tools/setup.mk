@@ -4,7 +4,7 @@
 # What grading runs the code on.
 GRADED_ON := $(if $(filter host,$(STAGES)),sim,build run)
 
-# grade/tests/test_needs.py holds each line against what the target really uses.
+# tests/test_needs.py holds each line against what the target really uses.
 NEEDS_all           := build
 NEEDS_fs.img        := build
 NEEDS_kernel/kernel := build

@@ -1,4 +1,4 @@
-"""Runs bio6 in QEMU and looks at it from outside. grade/README.md is the guide."""
+"""Runs bio6 in QEMU and looks at it from outside. tests/README.md is the guide."""
 
 from .console import Console, Exited, GuestError, Panic, Result, Timeout, wait_until
 from .disk import Disk, DiskCounters, Fault

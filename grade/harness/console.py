@@ -134,7 +134,7 @@ class Console:
         output = self.check(f"/bstat {command}")
         return {name: int(value) for name, value in re.findall(r"(?m)^(\w+) (\d+)$", output)}
 
-    def threads(self) -> list[tuple[int, str, str]]:
+    def list_threads(self) -> list[tuple[int, str, str]]:
         """What Ctrl-P lists: each thread's pid, its name, and its state with the reason."""
         self.send("\x10")
         self.expect(r"\(end of list\)\n")

@@ -1,6 +1,7 @@
 """The course kit: handouts and grading. An exercise.py needs only the names below."""
 
-from .exercise import Exercise, KitError, Lost, Part, Stage
+from .errors import KitError, Lost
+from .exercise import Exercise, Part, Stage
 from .grading import Grading
 from .parts import boots, check, play, safety, survives_a_crowd
 

@@ -10,11 +10,13 @@ from harness import BUILD, ROOT
 from sim.edits import EditError
 
 from . import report, sandbox
+from .assignment import IN_HANDOUT
 from .classroom import TABLE, grade_class
-from .exercise import IN_HANDOUT, Exercise, KitError, Stage, load
+from .errors import KitError
+from .exercise import Exercise, Stage, load
 from .gradescope import run_autograder, write_autograder
-from .grading import Grading, Mark, grade_files
 from .handout import write_handout
+from .marking import Mark, grade_files, mark_tree
 from .submission import read_submission
 from .submit import pack, warnings
 from .versions import Files, version
@@ -77,7 +79,7 @@ def grade(args: argparse.Namespace) -> int:
     report.remove_results(BUILD / "results")
     if IN_HANDOUT and not args.source:
         own_tree = sandbox.Sandbox(ROOT, isolated=False)
-        marks = Grading(exercise, own_tree, seed(args)).marks(progress=show)
+        marks = mark_tree(exercise, own_tree, seed(args), progress=show)
     else:
         files = files_from(exercise, args.source or "solution")
         marks = grade_files(exercise, files, seed=seed(args), progress=show)

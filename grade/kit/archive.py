@@ -18,7 +18,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Callable, Iterator
 
-from .exercise import KitError
+from .errors import KitError
 
 MIB = 1 << 20
 MAX_ARCHIVE = 64 * MIB

@@ -4,7 +4,7 @@
 kit-option = $(if $(value $(2)),--$(1)=$(call quote,$(value $(2))))
 
 # The kit does without its sandbox if a compiler that it is told of cannot run there.
-KIT = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) PYTHONPATH=grade \
+KIT = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) \
   $(call python-for,harness) -m kit --exercise=$(call quote,$(EX)) $(call kit-option,seed,SEED) \
   $(call kit-option,stages,STAGES) $(call kit-option,hidden,HIDDEN) $(call kit-option,source,FROM)
 

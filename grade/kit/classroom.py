@@ -13,8 +13,9 @@ from typing import Callable, Sequence
 
 from . import report
 from .archive import SUFFIXES, is_litter
-from .exercise import Exercise, KitError
-from .grading import Outcome, grade_submission, ungraded
+from .errors import KitError
+from .exercise import Exercise
+from .marking import Outcome, grade_submission, ungraded
 
 TABLE = "grades.csv"
 

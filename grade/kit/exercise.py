@@ -4,31 +4,14 @@ from __future__ import annotations
 
 import re
 import runpy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Callable, Sequence
+from typing import Callable, Sequence
 
-from harness import ROOT
-
-if TYPE_CHECKING:
-    from .grading import Grading
-
-EXERCISES = ROOT / "grade/exercises"
-MARK = "exercise.mk"  # only a handout has it
-IN_HANDOUT = (ROOT / MARK).exists()
-
-
-class KitError(Exception):
-    """A mistake by the user or in an exercise, as opposed to one in a student's code."""
-
-
-class Lost(Exception):
-    """Raised by a part to lose its points."""
-
-    def __init__(self, expected: str, happened: str, repeat: str = "") -> None:
-        super().__init__(happened)
-        self.expected, self.happened, self.repeat = expected, happened, repeat
+from .assignment import EXERCISES, Assignment
+from .errors import KitError
+from .grading import Grading
 
 
 class Stage(IntEnum):
@@ -51,20 +34,8 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Exercise:
-    title: str
-    files: Sequence[str]  # what the student edits and hands in, such as "kernel/bio/getblk.c"
+class Exercise(Assignment):
     parts: Sequence[Part]
-    folder: Path = field(default=EXERCISES)
-
-    @property
-    def name(self) -> str:
-        return self.folder.name
-
-    @property
-    def place(self) -> Path:
-        """Its folder, from the top of any tree."""
-        return Path("grade/exercises", self.name)
 
 
 def names() -> list[str]:

@@ -6,9 +6,10 @@ import zipfile
 from pathlib import Path
 
 from . import report, sandbox
-from .exercise import Exercise, Lost
-from .grading import Mark, Outcome, grade_submission
+from .errors import Lost
+from .exercise import Exercise
 from .handout import add_hidden, plain_text, write_tree
+from .marking import Mark, Outcome, grade_submission
 from .versions import starter
 
 SCRIPTS = Path(__file__).with_name("autograder")

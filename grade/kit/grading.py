@@ -1,62 +1,32 @@
-"""Grades the code in one tree. A part's test is given the Grading, and looks through it."""
-
-from __future__ import annotations
+"""What a part's test is given: ways to build and run the code in one tree."""
 
 import re
-import struct
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Mapping, Sequence
+from typing import Mapping, Sequence
 
-from harness import Config, Disk, GuestError, Machine
+from harness import Config, Disk, Machine
 from harness.mkfs import Contents, make_image
 
-from .archive import SubmissionError
-from .exercise import Exercise, Lost, Part, Stage
+from .assignment import Assignment
+from .errors import Lost
 from .guest import Guest
-from .handout import write_grading_tree
 from .sandbox import Ran, Sandbox
 from .screen import screen_objects, screen_sources
-from .submission import read_submission
-from .versions import Files
 
 SIM = "build/sim/shipped/sim"
 REPLAY_DRIVER = "build/replay/shipped/driver"
 COMPILES = "the code compiles"
 OBJECTS = {SIM: "build/sim/common", REPLAY_DRIVER: "build/replay/common"}
 
-# What reading an image may raise, once a student's kernel has written to it.
-BAD_IMAGE = (ValueError, LookupError, struct.error, FileNotFoundError, NotADirectoryError)
-
-
-@dataclass(frozen=True)
-class Mark:
-    part: Part
-    lost: Lost | None
-
-    @property
-    def earned(self) -> int:
-        return 0 if self.lost else self.part.points
-
-
-Progress = Callable[[Mark], None]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    marks: list[Mark]
-    notes: list[str]
-    answers: str | None = None
-
 
 class Grading:
-    def __init__(self, exercise: Exercise, sandbox: Sandbox, seed: int = 1) -> None:
+    def __init__(self, exercise: Assignment, sandbox: Sandbox, seed: int = 1) -> None:
         self.exercise, self.sandbox, self.tree = exercise, sandbox, sandbox.tree
         self.seed = seed  # for whatever a part makes up at random
         self._built: dict[str, Lost | None] = {}
-        self._cleanup = ExitStack()
+        self.cleanup = ExitStack()  # closed at the end of each part
 
     def path(self, name: str) -> str:
         """A file of the exercise's own, such as "tests/hit.txt", or else of the project's."""
@@ -101,7 +71,7 @@ class Grading:
 
     def scratch(self) -> Path:
         """An empty folder, for the length of this part."""
-        return Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
+        return Path(self.cleanup.enter_context(tempfile.TemporaryDirectory()))
 
     def boot(self, files: Mapping[str, Contents] | None = None, *, harts: int = 3,
              bootargs: str = "", iops: int | None = None,
@@ -114,62 +84,6 @@ class Grading:
                                             **(files or {})})
         config = Config(kernel=self.tree / "kernel/kernel", harts=harts, bootargs=bootargs)
         machine = Guest(config, [Disk(image.path, iops=iops), *more_disks], self.scratch())
-        self._cleanup.callback(machine.close)
+        self.cleanup.callback(machine.close)
         machine.expect_prompt()
         return machine
-
-    def _mark(self, part: Part, earlier: Sequence[Mark]) -> Mark:
-        unsafe = [mark.part for mark in earlier
-                  if mark.lost and mark.part.guards_qemu and mark.part.hidden <= part.hidden]
-        if part.stage == Stage.QEMU and unsafe:
-            return Mark(part, Lost(f'"{unsafe[0].name}" passes first',
-                                   "not run: an unsafe cache may pass or fail by luck",
-                                   "make grade"))
-        try:
-            with self._cleanup:
-                part.test(self)
-        except Lost as lost:
-            return Mark(part, lost)
-        except GuestError as error:
-            return Mark(part, Lost("the kernel keeps running", str(error), "make grade"))
-        except BAD_IMAGE as error:
-            if part.stage != Stage.QEMU:
-                raise
-            return Mark(part, Lost("the kernel leaves a sound disk", repr(error), "make grade"))
-        return Mark(part, None)
-
-    def marks(self, last_stage: Stage = Stage.QEMU,
-              progress: Progress = lambda mark: None) -> list[Mark]:
-        marks: list[Mark] = []
-        for part in self.exercise.parts:
-            if part.stage <= last_stage:
-                marks.append(self._mark(part, marks))
-                progress(marks[-1])
-        return marks
-
-
-def grade_files(exercise: Exercise, files: Files, last_stage: Stage = Stage.QEMU, seed: int = 1,
-                progress: Progress = lambda mark: None) -> list[Mark]:
-    """Grades these files in a tree of their own, which holds no solution."""
-    with tempfile.TemporaryDirectory() as folder:
-        write_grading_tree(exercise, Path(folder), files)
-        return Grading(exercise, Sandbox(Path(folder)), seed).marks(last_stage, progress)
-
-
-def ungraded(exercise: Exercise, why: str) -> Outcome:
-    lost = Lost(f"a submission with {', '.join(exercise.files)}", why, "make submit")
-    return Outcome([Mark(part, lost) for part in exercise.parts], [f"Not graded: {why}."])
-
-
-def grade_submission(exercise: Exercise, path: Path, seed: int = 1,
-                     progress: Progress = lambda mark: None) -> Outcome:
-    """One that cannot be read gets no marks, and the reason."""
-    try:
-        submission = read_submission(exercise, path)
-    except SubmissionError as problem:
-        return ungraded(exercise, str(problem))
-    marks = grade_files(exercise, submission.files, seed=seed, progress=progress)
-    notes = submission.notes
-    if any(mark.lost and mark.lost.expected == COMPILES for mark in marks):
-        notes = ["It does not compile.", *notes]
-    return Outcome(marks, notes, submission.answers)

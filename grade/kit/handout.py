@@ -10,7 +10,8 @@ from pathlib import Path
 
 from harness import BUILD, ROOT
 
-from .exercise import MARK, Exercise, KitError
+from .assignment import MARK, Assignment
+from .errors import KitError
 from .versions import Files, replacements, starter
 
 # A list of what goes in, so that nothing added to the project later can leak by default.
@@ -48,7 +49,7 @@ def write_files(tree: Path, files: Files) -> None:
         (tree / path).write_bytes(code)
 
 
-def write_tree(exercise: Exercise, tree: Path, files: Files) -> None:
+def write_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     copy_matching(ROOT, INCLUDED, tree)
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
     write_files(tree, {**replacements(exercise), **files})
@@ -56,7 +57,7 @@ def write_tree(exercise: Exercise, tree: Path, files: Files) -> None:
                              "include grade/kit/handout.mk\n")
 
 
-def add_hidden(exercise: Exercise, tree: Path) -> None:
+def add_hidden(exercise: Assignment, tree: Path) -> None:
     copy_matching(exercise.folder, ("hidden/**/*",), tree / exercise.place)
 
 
@@ -71,7 +72,7 @@ def _remove_stale_objects(tree: Path, replaced: set[str]) -> None:
             record.unlink()
 
 
-def write_grading_tree(exercise: Exercise, tree: Path, files: Files) -> None:
+def write_grading_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     """A handout's code with these files in it, and with all else built already."""
     write_tree(exercise, tree, files)
     add_hidden(exercise, tree)
@@ -134,7 +135,7 @@ def _worked_on(tree: Path) -> list[str]:
     return [path for path, digest in _digests(tree).items() if given.get(path) != digest]
 
 
-def write_handout(exercise: Exercise, tree: Path) -> None:
+def write_handout(exercise: Assignment, tree: Path) -> None:
     """Replaces an earlier handout, unless someone has worked in it."""
     files = starter(exercise)
     if edited := _worked_on(tree):

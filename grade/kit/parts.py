@@ -3,7 +3,8 @@
 import re
 from typing import Sequence
 
-from .exercise import KitError, Lost, Part, Stage
+from .errors import KitError, Lost
+from .exercise import Part, Stage
 from .grading import Grading
 from .sandbox import Ran
 

@@ -1,7 +1,7 @@
 """What the exercises on replacement policies share.
 
 A handout includes this file, so it has no model of any policy. Each exercise records its own
-counts, and grade/tests/host/test_policy_exercises.py checks them against a model.
+counts, and tests/host/test_policy_exercises.py checks them against a model.
 """
 
 from random import Random
@@ -9,7 +9,8 @@ from typing import Mapping
 
 from replay import lru_misses
 
-from .exercise import Lost, Part, Stage
+from .errors import Lost
+from .exercise import Part, Stage
 from .grading import Grading
 from .parts import boots, play, safety, survives_a_crowd
 

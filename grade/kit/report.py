@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Sequence
 from xml.etree import ElementTree
 
-from .exercise import Exercise, Lost
-from .grading import Mark, Outcome
+from .errors import Lost
+from .exercise import Exercise
+from .marking import Mark, Outcome
 
 MAX_LINES = 70  # of what happened
 

@@ -6,7 +6,7 @@ import re
 import sys
 from typing import Iterable, Iterator, Mapping, Sequence
 
-from .exercise import Lost
+from .errors import Lost
 from .sandbox import Sandbox
 
 COMMENT_OR_LITERAL = re.compile(

@@ -10,7 +10,7 @@ from typing import Sequence
 from harness import ROOT
 
 from .archive import Entry, SubmissionError, entries_of, entries_within, is_archive
-from .exercise import Exercise
+from .assignment import Assignment
 from .handout import ANSWERS
 from .versions import Files, starter
 
@@ -82,7 +82,7 @@ def _listing(entries: Sequence[Entry]) -> str:
     return ", ".join(names) + (f" and {len(entries) - 8} more" if len(entries) > 8 else "")
 
 
-def _lone_source(exercise: Exercise, entries: Sequence[Entry]) -> Entry | None:
+def _lone_source(exercise: Assignment, entries: Sequence[Entry]) -> Entry | None:
     """One C file, named after the student and not after another of the cache's files."""
     sources = [entry for entry in entries if entry.path.suffix.casefold() == ".c"]
     if len(sources) == len(exercise.files) == 1:
@@ -91,7 +91,7 @@ def _lone_source(exercise: Exercise, entries: Sequence[Entry]) -> Entry | None:
     return None
 
 
-def _pick_code(exercise: Exercise, entries: Sequence[Entry]) -> Submission:
+def _pick_code(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
     found = Submission()
     for path in exercise.files:
         if (text := _find(entries, path, found.notes)) is not None:
@@ -115,7 +115,7 @@ def _add_answers(found: Submission, entries: Sequence[Entry]) -> None:
         found.notes.append(f"{ANSWERS} is not UTF-8, so some of its letters are lost.")
 
 
-def read_submission(exercise: Exercise, path: Path) -> Submission:
+def read_submission(exercise: Assignment, path: Path) -> Submission:
     """Raises SubmissionError, unless at least one of the exercise's files is there."""
     with ExitStack() as cleanup:
         entries = entries_of(path, cleanup)

@@ -3,11 +3,12 @@
 import zipfile
 from pathlib import Path
 
-from .exercise import Exercise, KitError
+from .assignment import Assignment
+from .errors import KitError
 from .handout import ANSWERS, changed_files
 
 
-def warnings(exercise: Exercise, tree: Path) -> list[str]:
+def warnings(exercise: Assignment, tree: Path) -> list[str]:
     """Whatever would make the mark differ from what the student expects."""
     changed, wanted = changed_files(tree), [*exercise.files, ANSWERS]
     return [*(f"Warning: {path} is missing." for path in wanted if not (tree / path).is_file()),
@@ -17,7 +18,7 @@ def warnings(exercise: Exercise, tree: Path) -> list[str]:
               for path in changed if path not in wanted and path.startswith(("kernel/", "user/")))]
 
 
-def pack(exercise: Exercise, tree: Path, target: Path) -> list[str]:
+def pack(exercise: Assignment, tree: Path, target: Path) -> list[str]:
     """Returns the names of the files that it packed."""
     if missing := [path for path in exercise.files if not (tree / path).is_file()]:
         raise KitError(f"nothing was packed, because {missing[0]} is missing")

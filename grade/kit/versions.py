@@ -7,7 +7,8 @@ from pathlib import Path
 from harness import ROOT
 from sim.edits import Edit, edited_files, read_edit
 
-from .exercise import IN_HANDOUT, Exercise, KitError
+from .assignment import IN_HANDOUT, Assignment
+from .errors import KitError
 
 Files = dict[str, bytes]  # by path from the top of the project
 
@@ -15,20 +16,20 @@ Files = dict[str, bytes]  # by path from the top of the project
 PLACES = {"bio": "kernel/bio", "sim": "grade/sim", "user": "user"}
 
 
-def replacements(exercise: Exercise) -> Files:
+def replacements(exercise: Assignment) -> Files:
     """All of solution/. Those that the student does not edit are simply given to them."""
     return {f"{place}/{path.name}": path.read_bytes() for folder, place in PLACES.items()
             for path in sorted(exercise.folder.glob(f"solution/{folder}/*"))}
 
 
-def solution(exercise: Exercise) -> Files:
+def solution(exercise: Assignment) -> Files:
     """Where solution/ has no such file, the shipped one is the solution."""
     own = replacements(exercise)
     return {path: own[path] if path in own else (ROOT / path).read_bytes()
             for path in exercise.files}
 
 
-def edited(exercise: Exercise, edit: Edit) -> Files:
+def edited(exercise: Assignment, edit: Edit) -> Files:
     files = solution(exercise)
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(ROOT / "kernel/bio", Path(folder, "bio"))
@@ -42,19 +43,19 @@ def edited(exercise: Exercise, edit: Edit) -> Files:
     return files
 
 
-def starter(exercise: Exercise) -> Files:
+def starter(exercise: Assignment) -> Files:
     if IN_HANDOUT:
         return {path: (ROOT / path).read_bytes() for path in exercise.files}
     return edited(exercise, read_edit(exercise.folder / "starter.txt"))
 
 
-def wrong_solutions(exercise: Exercise) -> dict[str, Edit]:
+def wrong_solutions(exercise: Assignment) -> dict[str, Edit]:
     """Each has a note, "loses:", with the name of a part that it must lose, and may have
     "says:", with words that the explanation must contain."""
     return {path.stem: read_edit(path) for path in sorted(exercise.folder.glob("wrong/*.txt"))}
 
 
-def version(exercise: Exercise, name: str) -> Files | None:
+def version(exercise: Assignment, name: str) -> Files | None:
     """The files of "solution", "starter" or "wrong/NAME"; None if there is no such version."""
     if name in ("solution", "starter"):
         return solution(exercise) if name == "solution" else starter(exercise)

@@ -27,5 +27,5 @@ TEST_PRODUCTS += $(REPLAY_DRIVER)
 .PHONY: replay
 
 replay: $(REPLAY_DRIVER) ## Count hits and misses on a block trace. Takes TRACE=file NBUF=n BIO=folder
-	$(Q)PYTHONPATH=grade $(call python-for,scripts) -m replay --driver=$(REPLAY_DRIVER) \
+	$(Q)$(call python-for,scripts) -m replay --driver=$(REPLAY_DRIVER) \
 	  --trace=$(call quote,$(value TRACE)) --nbuf=$(call quote,$(NBUF))

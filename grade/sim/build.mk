@@ -87,5 +87,5 @@ play: $(SIM) ## Play SCRIPT=file on the real cache, and print each state
 
 # $(SIM) first, so that the makes which run side by side find the shared objects built.
 mutants: $(SIM) ## Try the checker on wrong caches and right ones; K=WORD picks some by name
-	$(Q)CC=$(call quote,$(CC)) PYTHONPATH=grade $(call python-for,scripts) -m sim.mutants \
+	$(Q)CC=$(call quote,$(CC)) $(call python-for,scripts) -m sim.mutants \
 	  --only $(call quote,$(K))

@@ -14,7 +14,7 @@ $(BENCH_GUEST): $(BENCH_OBJECTS) $(USER_LIBRARY) user/user.ld
 .PHONY: bench
 
 bench: $(KERNEL) mkfs/mkfs $(USER_PROGRAMS) $(BENCH_GUEST) ## Measure the cache. Takes ONLY=words RUNS=3 XV6_DIR=folder
-	$(Q)QEMU=$(call quote,$(QEMU)) PYTHONPATH=grade:tools $(call python-for,harness bench) -m bench \
+	$(Q)QEMU=$(call quote,$(QEMU)) $(call python-for,harness bench) -m bench \
 	  --kernel=$(KERNEL) --only=$(call quote,$(ONLY)) $(if $(RUNS),--runs=$(call quote,$(RUNS))) \
 	  $(if $(XV6_DIR),--xv6-dir=$(call quote,$(XV6_DIR)))
 

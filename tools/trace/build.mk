@@ -21,7 +21,7 @@ trace: export TRACE_COMMAND := $(value CMD)
 trace: $(if $(value CMD),$(KERNEL) mkfs/mkfs build/README $(USER_PROGRAMS))
 trace: $(if $(SCRIPT)$(REPLAY),$(SIM))
 trace: ## Draw the cache in build/trace.html. Takes CMD="cat README" NBUF=n, or SCRIPT=, REPLAY= or OPEN=
-	$(Q)QEMU=$(call quote,$(QEMU)) PYTHONPATH=grade:tools/trace \
+	$(Q)QEMU=$(call quote,$(QEMU)) \
 	  $(call python-for,$(if $(value CMD),harness,scripts)) -m bio6trace \
 	  --out=$(call quote,$(or $(TRACE_OUT),build/trace)) --cmd="$$TRACE_COMMAND" \
 	  --open=$(call quote,$(value OPEN)) $(if $(value CMD),$(TRACE_GUEST)) $(TRACE_SIM)

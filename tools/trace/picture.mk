@@ -6,5 +6,5 @@
 picture: ## Redraw docs/trace.png from a real run
 	$(Q)$(MAKE) --no-print-directory trace TRACE_OUT=build/picture CMD='cat sh > copy' NBUF=16 \
 	  NHASH=4 BOOTARGS= SCRIPT= REPLAY= OPEN=
-	$(call say,PNG,docs/trace.png)PYTHONPATH=tools/trace $(call python-for,browser) \
+	$(call say,PNG,docs/trace.png)$(call python-for,browser) \
 	  -m bio6trace.browser --keys=t3 build/picture.html docs/trace.png

@@ -1,4 +1,4 @@
-// The guest's half of the power-cut sweep in grade/crash. It stands in for the shell, and
+// The guest's half of the power-cut sweep in tests/crash. It stands in for the shell, and
 // makes the system calls that the host types, so the host knows when each has returned.
 //
 //   $ write /a 0 100 1 2 & sync       steps joined by & run at once, each in a process

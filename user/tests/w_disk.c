@@ -1,4 +1,4 @@
-// Workloads for grade/tests/test_disk_counts.py. It reads them a line at a time, so that
+// Workloads for tests/test_disk_counts.py. It reads them a line at a time, so that
 // no program is loaded while the host counts. Any other line is run as a program.
 //
 // A file's bytes follow from its name, and every read checks them.

@@ -13,12 +13,6 @@ OTHER_DEV, DEV = 1, 2
 DISK_BLOCKS = 1500
 
 
-def disguised_kernel(design: str = "book") -> Path:
-    """A design's whole kernel, with what is in grade/kernel/disguise/."""
-    name = "shipped" if design == "book" else f"grade-exercises-{design}-solution"
-    return BUILD / f"grade/kernel/disguised-{name}"
-
-
 def names_in(*files: str) -> list[str]:
     """The tests that these files of grade/kernel/ define."""
     return [name for file in files for name in

@@ -1,0 +1,1 @@
+"""What several tests share: disks with known contents, and ways to damage and judge them."""

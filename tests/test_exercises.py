@@ -1,0 +1,189 @@
+"""Every exercise in grade/exercises/: its marks, its README and its handout."""
+
+import json
+import os
+import re
+import shutil
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from harness import ROOT
+from harness.process import Process
+from kit.exercise import Stage, load, names
+from kit.handout import write_handout
+from kit.marking import grade_files
+from kit.report import explain, mark_text, score
+from kit.versions import edited, solution, starter, wrong_solutions
+from sim.edits import read_edit
+
+RUN = 4  # this many lines of code in a row do not match by chance
+
+each_exercise = pytest.mark.parametrize("name", names())
+
+
+def edits_in(folder):
+    return [(name, path.stem) for name in names()
+            for path in sorted(ROOT.glob(f"grade/exercises/{name}/{folder}/*.txt"))]
+
+
+def right_solution(exercise, right):
+    """right/ holds solutions unlike the reference, which show that marks depend on behaviour."""
+    return edited(exercise, read_edit(exercise.folder / f"right/{right}.txt"))
+
+
+def losses(marks):
+    return "\n".join(mark_text(mark) for mark in marks if mark.lost)
+
+
+def compiled(marks):
+    return not any(mark.lost and mark.lost.expected == "the code compiles" for mark in marks)
+
+
+def runs_of_code(text):
+    """Each RUN lines in a row, whatever their layout, comments and braces."""
+    code = re.sub(r"//.*|(?m:^#include.*)|[ \t{}]", "", text.decode(errors="replace"))
+    lines = code.split()
+    return {tuple(lines[at:at + RUN]) for at in range(len(lines) - RUN + 1)}
+
+
+def runs_in(files):
+    return set().union(*map(runs_of_code, files.values()))
+
+
+def make_grade(tree):
+    """As from a student's shell, which has none of the outer make's variables."""
+    env = {name: value for name, value in os.environ.items()
+           if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "PYTHONPATH")}
+    process = Process(["make", "grade"], 1200, cwd=tree, env=env)
+    process.input.close()
+    with process.output:
+        output = process.output.read().decode(errors="replace")
+    return process.wait(), output
+
+
+def reported_score(tree, exercise):
+    """The score in results.json, which results.xml must agree with."""
+    results = json.loads((tree / "build/results/results.json").read_text())
+    tests = results["tests"]
+    assert [test["name"] for test in tests] == [part.name for part in exercise.parts]
+    assert results["score"] == sum(test["score"] for test in tests)
+
+    cases = list(ElementTree.parse(tree / "build/results/results.xml").iter("testcase"))
+    assert ([(case.get("name"), case.find("failure") is None) for case in cases]
+            == [(test["name"], test["status"] == "passed") for test in tests])
+    return results["score"]
+
+
+@each_exercise
+def test_the_solution_gets_full_marks_on_the_host(name):
+    exercise = load(name)
+    marks = grade_files(exercise, solution(exercise), Stage.CHECKER)
+    assert marks and not losses(marks), losses(marks)
+
+
+@each_exercise
+def test_the_starter_builds_and_loses_marks_on_the_host(name):
+    exercise = load(name)
+    marks = grade_files(exercise, starter(exercise), Stage.CHECKER)
+    assert compiled(marks), losses(marks)
+    assert losses(marks)
+
+
+@each_exercise
+def test_the_readme_gives_the_points_and_the_files(name):
+    exercise = load(name)
+    readme = (exercise.folder / "README.md").read_text()
+    rows = re.findall(r"(?m)^\| *(.+?) *\| *(\d+) *\|$", readme.partition("## Points")[2])
+    table = {part: int(points) for part, points in rows if part.lower() != "total"}
+    assert table == {part.name: part.points for part in exercise.parts}
+    assert sum(table.values()) == 100
+    assert [path for path in exercise.files if path not in readme] == []
+
+
+@each_exercise
+def test_the_wrong_solutions_still_apply(name):
+    exercise = load(name, hidden=True)
+    edits = wrong_solutions(exercise).values()
+    assert len(edits) >= 3
+    for edit in edits:
+        assert edit.note("loses") in [part.name for part in exercise.parts], edit.path
+        assert edited(exercise, edit) != solution(exercise), edit.path
+
+
+@pytest.mark.parametrize("name, right", edits_in("right"))
+def test_another_right_solution_still_applies(name, right):
+    exercise = load(name)
+    assert right_solution(exercise, right) != solution(exercise)
+
+
+@each_exercise
+def test_the_handout_holds_no_solution(name, tmp_path):
+    exercise = load(name)
+    tree = tmp_path / name
+    write_handout(exercise, tree)
+    files = {path.relative_to(tree): path.read_bytes()
+             for path in tree.rglob("*") if path.is_file()}
+
+    private = {"solution", "wrong", "right", "hidden", "answers.md", "starter.txt", ".git"}
+    assert [path for path in files if private & set(path.parts)] == []
+    assert (exercise.folder / "answers.md").read_bytes() not in files.values()
+    assert [path.name for path in tree.glob("grade/exercises/*")] == [name]
+
+    secret = runs_in(solution(exercise)) - runs_in(starter(exercise))
+    assert secret
+    leaks = {str(path): secret & runs_of_code(text) for path, text in files.items()}
+    assert {path: runs for path, runs in leaks.items() if runs} == {}
+
+
+def test_a_handout_stands_alone_and_passes_once_it_is_solved(tmp_path):
+    exercise = load("getblk")
+    write_handout(exercise, tmp_path / "written")
+    tree = shutil.move(tmp_path / "written", tmp_path / "elsewhere")
+
+    status, output = make_grade(tree)
+    assert status != 0 and "not written yet" in output, output
+    assert reported_score(tree, exercise) == 0
+
+    shutil.copy(ROOT / "kernel/bio/getblk.c", tree / "kernel/bio")
+    status, output = make_grade(tree)
+    assert status == 0, output
+    assert reported_score(tree, exercise) == 100
+
+
+@pytest.mark.soak
+@each_exercise
+def test_the_solution_gets_full_marks_in_every_stage(name):
+    exercise = load(name, hidden=True)
+    marks = grade_files(exercise, solution(exercise))
+    assert len(marks) == len(exercise.parts) and not losses(marks), losses(marks)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("name, right", edits_in("right"))
+def test_another_right_solution_gets_full_marks(name, right):
+    exercise = load(name, hidden=True)
+    marks = grade_files(exercise, right_solution(exercise, right))
+    assert len(marks) == len(exercise.parts) and not losses(marks), losses(marks)
+
+
+@pytest.mark.soak
+@each_exercise
+def test_the_starter_gets_under_half_marks(name):
+    exercise = load(name)
+    marks = grade_files(exercise, starter(exercise))
+    earned, possible = score(marks)
+    assert compiled(marks), losses(marks)
+    assert earned < possible / 2
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("name, wrong", edits_in("wrong"))
+def test_a_wrong_solution_loses_its_part_for_its_reason(name, wrong):
+    exercise = load(name, hidden=True)
+    edit = wrong_solutions(exercise)[wrong]
+    parts = [part for part in exercise.parts if part.name == edit.note("loses")]
+    [mark] = grade_files(replace(exercise, parts=parts), edited(exercise, edit))
+    assert mark.lost and compiled([mark]), mark_text(mark)
+    assert edit.note("says") in explain(mark.lost)
