@@ -1,10 +1,10 @@
 # The kernel. It is linked twice: the first link tells where each function is, and the
 # second includes that table, so that a backtrace can print names.
 
-KERNEL_SOURCES := $(wildcard kernel/*.c kernel/*/*.c kernel/*/*.S)
+KERNEL_SOURCES := $(sort $(wildcard kernel/*.c kernel/*/*.c) $(CACHE_SOURCES)) $(wildcard kernel/*/*.S)
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=build/%.o)
 LINKED_OBJECTS := $(KERNEL_OBJECTS)
-KERNEL_CFLAGS = $(TARGET_CFLAGS) -iquote kernel -fno-omit-frame-pointer -fno-strict-aliasing
+KERNEL_CFLAGS = $(TARGET_CFLAGS) $(KERNEL_INCLUDES) -fno-omit-frame-pointer -fno-strict-aliasing
 
 build/kernel/%.o: kernel/% kernel/build.mk
 	@mkdir -p $(@D)
@@ -26,7 +26,7 @@ kernel/kernel: $(KERNEL_OBJECTS) kernel/kernel.ld kernel/symbols.awk
 # The kernel with BIO's cache. Other headers change every object; otherwise most are shared.
 ifneq ($(BIO),)
 VARIANT_BUILD := build/variants/$(BIO_NAME)
-VARIANT_SOURCES := $(filter-out kernel/bio/%,$(KERNEL_SOURCES)) $(BIO_SOURCES)
+VARIANT_SOURCES := $(filter-out $(CACHE_SOURCES),$(KERNEL_SOURCES)) $(BIO_SOURCES)
 VARIANT_OWN := $(if $(BIO_HEADERS),$(VARIANT_SOURCES),$(filter-out kernel/%,$(BIO_SOURCES)))
 VARIANT_OBJECTS := $(VARIANT_OWN:%=$(VARIANT_BUILD)/%.o)
 

@@ -304,6 +304,7 @@ def kernel_with(tree, folder):
 @pytest.mark.soak
 def test_a_design_with_no_bcache_free_has_its_lists_found(debug, tree):
     folder = shutil.copytree(tree / "kernel/bio", tree / "other/bio")
+    shutil.copytree(tree / "kernel/seams/bio", folder, dirs_exist_ok=True)
     for path in folder.iterdir():
         code = path.read_text().replace("bcache.free", "bcache.lru")
         path.write_text(code.replace("struct list free;\n", "struct list lru;\n"))

@@ -25,17 +25,17 @@ lint-format:
 	$(call say,FMT,*.c *.h)clang-format --dry-run --Werror $(call sources,*.[ch])
 
 lint-kernel:
-	$(call tidy,$(LINT_KERNEL),$(TIDY_TARGET) -iquote kernel -iquote .)
+	$(call tidy,$(LINT_KERNEL),$(TIDY_TARGET) $(KERNEL_INCLUDES) -iquote .)
 
 lint-user:
 	$(call tidy,$(LINT_USER),$(TIDY_TARGET) -iquote .)
 
 lint-host:
-	$(call tidy,$(LINT_HOST),-iquote . -iquote kernel)
+	$(call tidy,$(LINT_HOST),-iquote . $(KERNEL_INCLUDES))
 
 # An exercise's own headers come first.
 lint-exercises:
-	$(call tidy,$(LINT_EXERCISES),$(TIDY_EXERCISE) -iquote kernel -iquote grade/sim)
+	$(call tidy,$(LINT_EXERCISES),$(TIDY_EXERCISE) $(KERNEL_INCLUDES) -iquote grade/sim)
 
 lint-python:
 	$(call say,FLAKE,*.py)$(call python-for,test lint) -m flake8 $(call sources,*.py)

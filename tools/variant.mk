@@ -19,7 +19,12 @@ endif
 # $(call overlay,OURS,THEIRS) lists THEIRS, and those of OURS that have another name.
 overlay = $(2) $(filter-out $(addprefix %/,$(notdir $(2))),$(1))
 
+# kernel/seams/ is laid out as a BIO= folder is, and has what no other folder supplies. Its files
+# are included, replaced and edited as bio/NAME, just as those of kernel/bio/ are.
+CACHE_SOURCES := $(call overlay,$(wildcard kernel/seams/bio/*.c),$(wildcard kernel/bio/*.c))
+KERNEL_INCLUDES := -iquote kernel -iquote kernel/seams -iquote kernel/seams/bio
+
 BIO_NAME := $(if $(BIO),$(subst /,-,$(patsubst %/,%,$(BIO))),shipped)
-BIO_SOURCES := $(call overlay,$(wildcard kernel/bio/*.c),$(if $(BIO),$(wildcard $(BIO)/bio/*.c)))
+BIO_SOURCES := $(call overlay,$(CACHE_SOURCES),$(if $(BIO),$(wildcard $(BIO)/bio/*.c)))
 BIO_HEADERS := $(if $(BIO),$(wildcard $(BIO)/bio/*.h))
-BIO_INCLUDES := $(if $(BIO_HEADERS),-iquote $(BIO)) -iquote kernel
+BIO_INCLUDES := $(if $(BIO_HEADERS),-iquote $(BIO)) $(KERNEL_INCLUDES)

@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from harness import BUILD, ROOT
+from sim.edits import shipped
 
 from .assignment import MARK, Assignment
 from .errors import KitError
@@ -80,7 +81,8 @@ def write_grading_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     for path in exercise.files:  # whose objects are the shipped solution's
         for stale in (tree / "build").glob(f"**/{path}.o"):
             stale.unlink()
-    _remove_stale_objects(tree, {*replacements(exercise), *files})
+    _remove_stale_objects(tree, {str(shipped(ROOT / path).relative_to(ROOT))
+                                 for path in (*replacements(exercise), *files)})
 
 
 def _write_docs(tree: Path) -> None:

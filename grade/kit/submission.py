@@ -86,7 +86,7 @@ def _lone_source(exercise: Assignment, entries: Sequence[Entry]) -> Entry | None
     """One C file, named after the student and not after another of the cache's files."""
     sources = [entry for entry in entries if entry.path.suffix.casefold() == ".c"]
     if len(sources) == len(exercise.files) == 1:
-        if not any(path.name == sources[0].path.name for path in ROOT.glob("kernel/*/*.c")):
+        if not any(path.name == sources[0].path.name for path in ROOT.glob("kernel/*/**/*.c")):
             return sources[0]
     return None
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from harness import ROOT
-from sim.edits import Edit, edited_files, read_edit
+from sim.edits import Edit, edited_files, read_edit, shipped
 
 from .assignment import IN_HANDOUT, Assignment
 from .errors import KitError
@@ -25,14 +25,15 @@ def replacements(exercise: Assignment) -> Files:
 def solution(exercise: Assignment) -> Files:
     """Where solution/ has no such file, the shipped one is the solution."""
     own = replacements(exercise)
-    return {path: own[path] if path in own else (ROOT / path).read_bytes()
+    return {path: own[path] if path in own else shipped(ROOT / path).read_bytes()
             for path in exercise.files}
 
 
 def edited(exercise: Assignment, edit: Edit) -> Files:
     files = solution(exercise)
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(ROOT / "kernel/bio", Path(folder, "bio"))
+        for place in ("kernel/seams/bio", "kernel/bio"):
+            shutil.copytree(ROOT / place, Path(folder, "bio"), dirs_exist_ok=True)
         for path, code in files.items():
             Path(folder, "bio", Path(path).name).write_bytes(code)
         changed = edited_files(edit, Path(folder))

@@ -117,6 +117,12 @@ class Reader:
             raise self.mistake('expected "word: text", "- old code" or "+ new code"')
 
 
+def shipped(path: Path) -> Path:
+    """Where the file called kernel/bio/NAME is kept: there, or else in kernel/seams/bio/."""
+    seam = path.parent.parent / "seams" / path.parent.name / path.name
+    return seam if seam.exists() and not path.exists() else path
+
+
 def read_file(path: Path, place: str) -> str:
     try:
         data = path.read_bytes()
@@ -190,7 +196,7 @@ def edited_files(edit: Edit, source: Path = KERNEL) -> dict[str, str]:
     """The new text of each file that the edit names."""
     result = {}
     for name, file in edit.files.items():
-        code = read_file(file.copy or source / name, file.place)
+        code = read_file(shipped(file.copy or source / name), file.place)
         for change in file.changes:
             code = apply_change(code, change)
         result[name] = code

@@ -16,8 +16,9 @@ DIRTY = (1, 3, 5)  # not neighbours, so each has a request of its own
 
 def build_find_room(design, folder):
     overlay = ROOT / f"grade/exercises/{design}/solution"
-    cache = {path.name: path for top in (ROOT / "kernel", overlay) for path in top.glob("bio/*.c")}
-    includes = [f"-iquote{path}" for path in (overlay, ROOT / "kernel")]
+    tops = (overlay, ROOT / "kernel", ROOT / "kernel/seams")
+    cache = {path.name: path for top in reversed(tops) for path in top.glob("bio/*.c")}
+    includes = [f"-iquote{path}" for path in tops]
 
     def cc(*words):
         subprocess.run(["cc", "-std=gnu11", *includes, *words], cwd=folder, check=True)

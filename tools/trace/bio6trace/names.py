@@ -15,7 +15,8 @@ def _find_all(header: str, part: str, item: str) -> list[str]:
     return re.findall(item, found[0])
 
 
-KINDS = [kind.lower() for kind in _find_all("bio/inspect.h", r"enum event_kind {.*?}", r"EV_(\w+)")]
+KINDS = [kind.lower()
+         for kind in _find_all("seams/bio/inspect.h", r"enum event_kind {.*?}", r"EV_(\w+)")]
 FLAGS = _find_all("bdump.h", r"#define BUF_FLAG_NAMES.*?[^\\]\n", r'"(\w+)"')
 WAITS = [None, "any", "buffer", "disk"]  # enum wait_kind
 
