@@ -7,7 +7,7 @@
 // end is a failure. It prints the sizes that were accepted.
 #include <stdarg.h>
 
-#include "../../replay/driver.h"
+#include "../../grade/replay/driver.h"
 
 #define ROUNDS  200
 #define STEPS   200
