@@ -53,8 +53,10 @@ def test_a_panic_says_where_it_happened(inside):
     assert hart == "0"
 
     # The compiler may leave out the frames of other functions, but not of these.
-    certain = ["iowait", "breada", "read_under_a_spinlock", "start_init", "thread_begin"]
+    certain = ["iowait", "bread", "read_under_a_spinlock", "start_init", "thread_begin"]
     functions = re.findall(r"(?m)^  0x[0-9a-f]+ (\w+)\+0x[0-9a-f]+$", report)
+    if "bread" not in functions:  # a read.c of your own may have bread jump to breada
+        certain[1] = "breada"
     assert [name for name in functions if name in certain][:len(certain)] == certain
 
 

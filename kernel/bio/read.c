@@ -40,6 +40,24 @@ static bool start_reads(struct buf *bp, const uint *ahead, uint count)
   return !lost;
 }
 
+// Returns the block's buffer, busy and valid, or NULL if the block cannot be read.
+struct buf *bread(uint dev, uint blkno)
+{
+  struct buf *bp = getblk(dev, blkno);
+
+  if (bp->flags & B_VALID) {
+    bcount(hits, 1);
+    if (bp->flags & B_AHEAD)
+      start_reads(bp, NULL, 0); // reads nothing, but notes that reading ahead paid
+    return bp;
+  }
+  bcount(misses, 1);
+  if (start_reads(bp, NULL, 0) && iowait(bp) == 0)
+    return bp;
+  brelse(bp);
+  return NULL;
+}
+
 // As bread, and also starts reading the `count` blocks listed in `ahead`. It does not
 // wait for those: the interrupt handler releases them. In the book, count is 1.
 struct buf *breada(uint dev, uint blkno, const uint *ahead, uint count)
@@ -57,10 +75,4 @@ struct buf *breada(uint dev, uint blkno, const uint *ahead, uint count)
     return bp;
   brelse(bp);
   return NULL;
-}
-
-// Returns the block's buffer, busy and valid, or NULL if the block cannot be read.
-struct buf *bread(uint dev, uint blkno)
-{
-  return breada(dev, blkno, NULL, 0);
 }

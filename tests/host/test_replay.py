@@ -171,11 +171,12 @@ def test_a_gzip_bomb_is_refused_before_its_end_is_reached(save):
 # In this file of kernel/bio, this text becomes that, and the command says so.
 CHANGES = [
     ("getblk.c", "freelist_insert_tail(bp);", "freelist_insert_head(bp);", "misses: 12"),
-    ("read.c", "bcount(misses, 1);", "bcount(hits, 1);", "misses: 10"),
+    ("read.c", "bcount(misses, 1);\n  if (start_reads(bp, NULL",
+     "bcount(hits, 1);\n  if (start_reads(bp, NULL", "misses: 10"),
     ("getblk.c", "bp->flags &= ~B_VALID;", "",
      "reference 4 (block 4), the cache returns a buffer without the block's contents"),
     ("hash.c", "bp->blkno == blkno && ", "", "returns the buffer of another block"),
-    ("read.c", "iowait(bp) == 0", "iowait(bp) != 0", "returns no buffer"),
+    ("read.c", "0) && iowait(bp) == 0", "0) && iowait(bp) != 0", "returns no buffer"),
     ("iodone.c", "wakeup(&bp->io);", ";", "reference 1 (block 1), the cache sleeps for ever"),
     ("getblk.c", "claim(bp);\n      break;", "continue;", "hangs in an endless loop"),
     ("getblk.c", "release(&bcache.lock);\n  return bp;", "return bp;", "already holds"),
