@@ -18,13 +18,6 @@ bool same_file(const struct stat *a, const struct stat *b)
   return a->dev == b->dev && a->ino == b->ino;
 }
 
-const char *basename(const char *path)
-{
-  for (const char *slash; (slash = strchr(path, '/')) != NULL;)
-    path = slash + 1;
-  return path;
-}
-
 int join_path(char path[MAXPATH], const char *directory, const char *name)
 {
   const char *slash = *basename(directory) != '\0' ? "/" : "";

@@ -121,3 +121,10 @@ bool parse_int(const char *text, int min, int max, int *value)
   *value = (int)number;
   return true;
 }
+
+const char *basename(const char *path)
+{
+  for (const char *slash; (slash = strchr(path, '/')) != NULL;)
+    path = slash + 1;
+  return path;
+}
