@@ -1,7 +1,7 @@
 # The kernel. It is linked twice: the first link tells where each function is, and the
 # second includes that table, so that a backtrace can print names.
 
-KERNEL_SOURCES := $(sort $(wildcard kernel/*.c kernel/*/*.c) $(CACHE_SOURCES)) $(wildcard kernel/*/*.S)
+KERNEL_SOURCES := $(sort $(wildcard kernel/*.[cS] kernel/*/*.[cS]) $(CACHE_SOURCES))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=build/%.o)
 LINKED_OBJECTS := $(KERNEL_OBJECTS)
 KERNEL_CFLAGS = $(TARGET_CFLAGS) $(KERNEL_INCLUDES) -fno-omit-frame-pointer -fno-strict-aliasing

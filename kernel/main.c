@@ -1,5 +1,4 @@
-// The boot sequence. arch/entry.S brings every hart to hart_main.
-#include "arch/bootargs.h"
+// The boot sequence. entry.S brings every hart to hart_main.
 #include "arch/clock.h"
 #include "arch/machine.h"
 #include "dev/console.h"
@@ -11,6 +10,7 @@
 #include "lib/print.h"
 #include "mm/page.h"
 #include "proc/sched.h"
+#include "sys/bootargs.h"
 #include "sys/sys.h"
 #include "sys/trace.h"
 
@@ -59,7 +59,7 @@ static void boot(const void *device_tree)
          machine.memory_size >> 20, args.nbuf, pool.nhash);
 
   console_init(special_key);
-  disk_init();
+  disk_init(&bstats);
   journal_init(args.nbuf);
   readahead_init(args.nbuf);
   inode_init();

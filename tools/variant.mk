@@ -22,9 +22,12 @@ overlay = $(2) $(filter-out $(addprefix %/,$(notdir $(2))),$(1))
 # kernel/seams/ is laid out as a BIO= folder is, and has what no other folder supplies. Its files
 # are included, replaced and edited as bio/NAME, just as those of kernel/bio/ are.
 CACHE_SOURCES := $(call overlay,$(wildcard kernel/seams/bio/*.c),$(wildcard kernel/bio/*.c))
-KERNEL_INCLUDES := -iquote kernel -iquote kernel/seams -iquote kernel/seams/bio
+
+# $(call own-buf,FOLDER). If its bio/buf.h defines struct buf, the driver must use that one.
+own-buf = $(if $(shell grep -sL '"dev/buf.h"' $(1)/bio/buf.h),-iquote kernel/seams/own-buf)
+KERNEL_INCLUDES := $(call own-buf,kernel) -iquote kernel -iquote kernel/seams -iquote kernel/seams/bio
 
 BIO_NAME := $(if $(BIO),$(subst /,-,$(patsubst %/,%,$(BIO))),shipped)
 BIO_SOURCES := $(call overlay,$(CACHE_SOURCES),$(if $(BIO),$(wildcard $(BIO)/bio/*.c)))
 BIO_HEADERS := $(if $(BIO),$(wildcard $(BIO)/bio/*.h))
-BIO_INCLUDES := $(if $(BIO_HEADERS),-iquote $(BIO)) $(KERNEL_INCLUDES)
+BIO_INCLUDES := $(if $(BIO_HEADERS),-iquote $(BIO) $(call own-buf,$(BIO))) $(KERNEL_INCLUDES)

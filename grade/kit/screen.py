@@ -88,7 +88,7 @@ def screen_objects(sandbox: Sandbox, files: Sequence[str], folder: str) -> None:
     kernel_defines, _ = _symbols(sandbox, kernel)
     _, grader_uses = _symbols(sandbox, objects - kernel)
     headers = " ".join(_without_comments(path.read_text(errors="replace"))
-                       for pattern in ("**/bio/*.h", "lib/list.h", "lib/bitset.h")
+                       for pattern in ("**/bio/*.h", "dev/buf.h", "lib/list.h", "mm/bitset.h")
                        for path in (tree / "kernel").glob(pattern))
     declared = set(re.findall(r"\w+", headers))
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from harness import ROOT
-from sim.edits import Edit, edited_files, read_edit, shipped
+from sim.edits import Edit, edited_files, read_edit, read_source
 
 from .assignment import IN_HANDOUT, Assignment
 from .errors import KitError
@@ -25,7 +25,7 @@ def replacements(exercise: Assignment) -> Files:
 def solution(exercise: Assignment) -> Files:
     """Where solution/ has no such file, the shipped one is the solution."""
     own = replacements(exercise)
-    return {path: own[path] if path in own else shipped(ROOT / path).read_bytes()
+    return {path: own[path] if path in own else read_source(ROOT / path, path).encode()
             for path in exercise.files}
 
 

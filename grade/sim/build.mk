@@ -3,7 +3,7 @@
 SIM := build/sim/$(BIO_NAME)/sim
 
 SIM_SOURCES := $(call overlay,$(wildcard grade/sim/*.c),$(if $(BIO),$(wildcard $(BIO)/sim/*.c)))
-PORTABLE_SOURCES := $(BIO_SOURCES) kernel/lib/list.c kernel/lib/bitset.c
+PORTABLE_SOURCES := $(BIO_SOURCES) kernel/lib/list.c kernel/mm/bitset.c
 
 # Other headers change every object. Otherwise all caches share the ones they have in common.
 SIM_BUILD := build/sim/$(if $(BIO_HEADERS),$(BIO_NAME),common)

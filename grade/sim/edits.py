@@ -132,6 +132,15 @@ def read_file(path: Path, place: str) -> str:
     return text.replace("\r\n", "\n")
 
 
+def read_source(path: Path, place: str) -> str:
+    """A file of the cache, to be changed. bio/buf.h comes with struct buf written into it."""
+    code = read_file(shipped(path), place)
+    if path.name != "buf.h":
+        return code
+    header = read_file(KERNEL / "dev/buf.h", place).partition("#pragma once\n\n")[2]
+    return code.replace('#include "dev/buf.h"\n', f"{header}\n")
+
+
 def read_edit(path: Path) -> Edit:
     reader = Reader(path)
     for number, line in enumerate(read_file(path, str(path)).splitlines(), 1):
@@ -196,7 +205,7 @@ def edited_files(edit: Edit, source: Path = KERNEL) -> dict[str, str]:
     """The new text of each file that the edit names."""
     result = {}
     for name, file in edit.files.items():
-        code = read_file(shipped(file.copy or source / name), file.place)
+        code = read_source(file.copy or source / name, file.place)
         for change in file.changes:
             code = apply_change(code, change)
         result[name] = code

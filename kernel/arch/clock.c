@@ -1,7 +1,6 @@
 #include "arch/clock.h"
+#include "arch/current.h"
 #include "arch/machine.h"
-#include "proc/sched.h"
-#include "proc/sleep.h"
 
 // Whoever wakes must wait one slice for each thread that never sleeps, and a short job
 // wakes many times. An idle hart needs only the ticks.
@@ -14,7 +13,6 @@ struct machine_scratch {
   uint64 padding;
 } machine_scratch[NCPU];
 
-static struct spinlock clock_lock = {.name = "clock"};
 static uint ticks;
 
 uint clock_now(void)
@@ -22,22 +20,12 @@ uint clock_now(void)
   return __atomic_load_n(&ticks, __ATOMIC_RELAXED);
 }
 
-int clock_sleep(uint duration)
-{
-  int error = 0;
-  acquire(&clock_lock);
-  for (uint start = ticks; ticks - start < duration && !error;)
-    error = sleep_killable(&ticks, &clock_lock);
-  release(&clock_lock);
-  return error;
-}
-
 // Returns the number of the tick that is under way.
 static uint arm_timer(void)
 {
   volatile uint64 *deadlines = virtual(CLINT_MTIMECMP);
   uint64 period = machine.timebase / TICK_HZ;
-  uint64 step = is_idle() ? period : period / SLICES_PER_TICK, now = csr_read(time);
+  uint64 step = current->idle ? period : period / SLICES_PER_TICK, now = csr_read(time);
   deadlines[current->hart] = (now / step + 1) * step;
   return now / period;
 }
@@ -57,10 +45,7 @@ enum clock_event clock_interrupt(void)
   uint now = arm_timer();
   if (current->hart != 0 || now == ticks)
     return SLICE_ENDS;
-  acquire(&clock_lock);
   __atomic_store_n(&ticks, now, __ATOMIC_RELAXED);
-  wakeup(&ticks);
-  release(&clock_lock);
   return TICK;
 }
 

@@ -8,6 +8,7 @@
 uint clock_now(void);
 
 // Sleeps until `duration` more have passed. -EINTR if the process is killed first.
+// This one needs the scheduler, so it is in proc/alarm.c.
 int clock_sleep(uint duration);
 
 // Starts this hart's timer.

@@ -1,5 +1,5 @@
 #include "arch/plic.h"
-#include "proc/proc.h"
+#include "arch/current.h"
 
 #define NIRQ 32
 

@@ -1,4 +1,4 @@
-// What a trap saves. trapentry.S knows this layout.
+// What a trap saves. sys/trapentry.S knows this layout, and defines enter_user.
 #pragma once
 
 #define TRAPFRAME_SIZE (36 * 8)

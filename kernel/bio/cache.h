@@ -16,7 +16,7 @@
 #pragma once
 
 #include "bio/inspect.h"
-#include "lib/bitset.h"
+#include "mm/bitset.h"
 #include "proc/sleep.h"
 
 extern struct bcache {

@@ -10,7 +10,7 @@
 #include "arch/layout.h"
 #include "arch/machine.h"
 #include "arch/plic.h"
-#include "dev/uart.h"
+#include "arch/uart.h"
 #include "lib/print.h"
 #include "mm/page.h"
 #include "proc/mutex.h"

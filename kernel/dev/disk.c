@@ -25,13 +25,13 @@ static bool is_awaited(const struct buf *first)
 static void count_request(uint type, uint blocks)
 {
   if (type == TYPE_FLUSH) {
-    bcount(flush_requests, 1);
+    disk_count(flush_requests, 1);
   } else if (type == TYPE_READ) {
-    bcount(read_requests, 1);
-    bcount(blocks_read, blocks);
+    disk_count(read_requests, 1);
+    disk_count(blocks_read, blocks);
   } else {
-    bcount(write_requests, 1);
-    bcount(blocks_written, blocks);
+    disk_count(write_requests, 1);
+    disk_count(blocks_written, blocks);
   }
 }
 
@@ -136,7 +136,7 @@ static void start_waiting(struct drive *drive)
     book_interrupt(drive);
   virtq_publish(&drive->queue);
   virtio_notify(drive->registers);
-  bcount(notifications, 1);
+  disk_count(notifications, 1);
 }
 
 void strategy(uint dev, struct list *requests)
@@ -239,7 +239,7 @@ void drive_interrupt(void *argument)
   struct drive *drive = argument;
   struct answers answers = NO_ANSWERS(answers);
 
-  bcount(interrupts, 1);
+  disk_count(interrupts, 1);
   virtio_acknowledge(drive->registers); // first, so that a later answer interrupts again
   acquire(&drive->lock);
   drive_serve(drive, &answers);

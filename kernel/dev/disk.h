@@ -3,7 +3,9 @@
 
 #include "lib/list.h"
 
-void disk_init(void);
+// Finds the disks. Their requests and interrupts will be added to these counters.
+struct bstat;
+void disk_init(struct bstat *counters);
 
 // How many blocks of BSIZE the disk has: 0 if there is no such disk.
 uint disk_blocks(uint dev);

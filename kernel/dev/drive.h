@@ -9,10 +9,12 @@
 // lock guards all of struct drive, and is let go before iodone is called.
 #pragma once
 
-#include "bio/buf.h"
+#include "arch/spinlock.h"
+#include "bstat.h"
+#include "dev/buf.h"
 #include "dev/disk.h"
 #include "dev/virtio.h"
-#include "proc/spinlock.h"
+#include "fs.h"
 
 #define SECTOR_UNIT                                                                      \
   512 // what the protocol counts in, whatever size the disk's sectors are
@@ -58,6 +60,11 @@ extern struct drive {
   uint patience;           // how many of them call for a reset
   uint timeouts;           // read without the lock
 } drives[NDEV];
+
+// Counting needs no lock.
+extern struct bstat *disk_counters;
+#define disk_count(counter, n)                                                           \
+  __atomic_fetch_add(&disk_counters->counter, n, __ATOMIC_RELAXED)
 
 // Requests that have ended, on their way to iodone.
 struct answers {

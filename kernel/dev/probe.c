@@ -25,6 +25,7 @@ enum { CAPACITY = 0, SEGMENT_SIZE = 8, MAX_SEGMENTS = 12, SECTOR_SIZE = 20 };
 #define LARGEST_BLOCK 8192 // of any design of the cache
 
 struct drive drives[NDEV];
+struct bstat *disk_counters;
 
 #define refuse(slot, why, ...)                                                           \
   (printf("bio6: ignoring the disk in slot %d: " why "\n", slot, __VA_ARGS__), false)
@@ -119,10 +120,11 @@ void drive_restart(struct drive *drive)
     virtq_reset(&drive->queue);
 }
 
-void disk_init(void)
+void disk_init(struct bstat *counters)
 {
   struct drive *next = &drives[ROOTDEV];
 
+  disk_counters = counters;
   for (int slot = 0; slot < machine.nslots; slot++)
     if (virtio_device_id(machine.slots[slot].address) == VIRTIO_BLOCK_DEVICE)
       next += attach(next, slot);

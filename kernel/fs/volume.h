@@ -13,10 +13,10 @@
 // is open as a file has two more, each taken before a buffer: its offset's and its own.
 #pragma once
 
+#include "arch/spinlock.h"
 #include "bio/buf.h"
-#include "lib/bitset.h"
+#include "mm/bitset.h"
 #include "proc/mutex.h"
-#include "proc/spinlock.h"
 #include "riscv.h"
 
 enum journal_state {

@@ -12,6 +12,7 @@
 #define DIV_ROUND_UP(n, by) (((n) + (by)-1) / (by))
 #define LENGTH(array)       (sizeof(array) / sizeof((array)[0]))
 
+// The kernel defines these in arch/. The simulator and the replayer have their own.
 void printf(const char *format, ...) __attribute__((format(__printf__, 1, 2)));
 
 // For a broken kernel invariant only: never for a bad disk, image or argument.

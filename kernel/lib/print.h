@@ -1,3 +1,4 @@
+// More of printf's kind. arch/print.c defines them.
 #pragma once
 
 #include <stdarg.h>

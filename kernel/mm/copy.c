@@ -1,6 +1,6 @@
 #include "mm/copy.h"
 #include "lib/string.h"
-#include "proc/proc.h"
+#include "mm/space.h"
 #include "riscv.h"
 
 // The kernel's pointer to a user byte, as if the process had touched it.

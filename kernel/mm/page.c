@@ -4,8 +4,8 @@
 #include "mm/page.h"
 #include "arch/layout.h"
 #include "arch/machine.h"
+#include "arch/spinlock.h"
 #include "lib/string.h"
-#include "proc/spinlock.h"
 #include "riscv.h"
 
 struct free_page {

@@ -4,16 +4,9 @@
 //                           ^ stack ^ heap                    ^ brk
 #pragma once
 
-#include "lib/base.h"
+#include "arch/current.h" // struct space
 
 enum { PAGE_READ = 1 << 1, PAGE_WRITE = 1 << 2, PAGE_EXECUTE = 1 << 3 };
-
-struct space {
-  uint64 *root; // NULL in a kernel thread
-  uint64 stack; // its lowest address
-  uint64 heap;  // an absent page from here up to brk is allocated on first touch
-  uint64 brk;   // nothing is mapped above the page that holds it
-};
 
 int space_create(struct space *space);
 int space_copy(struct space *copy, const struct space *original);

@@ -16,8 +16,11 @@ static uint
 void become_idle_thread(int hart)
 {
   current = &idle_threads[hart];
-  *current = (struct proc){
-      .state = RUNNING, .hart = hart, .stack = idle_stacks[hart], .name = "idle"};
+  *current = (struct proc){.state = RUNNING,
+                           .hart = hart,
+                           .stack = idle_stacks[hart],
+                           .idle = true,
+                           .name = "idle"};
   current->stack[0] = STACK_CANARY;
 }
 
@@ -76,7 +79,7 @@ void schedule(void)
 
 bool is_idle(void)
 {
-  return current == &idle_threads[current->hart];
+  return current->idle;
 }
 
 void yield(void)

@@ -22,6 +22,9 @@ bool is_idle(void);
 // Lets any other runnable thread have the hart.
 void yield(void);
 
+// Call at each tick, once the clock has advanced.
+void wake_clock_sleepers(void);
+
 // If set, it is told of each sleep and each wakeup, with proc_lock held. For the trace.
 extern void (*sleep_watcher)(const struct proc *sleeper, bool woken);
 

@@ -1,7 +1,7 @@
 // Waiting for an event. A channel is any address that both sides agree on.
 #pragma once
 
-#include "proc/spinlock.h"
+#include "arch/spinlock.h"
 
 // Releases `lock` and sleeps, as one step; takes it again before returning. The event may
 // be over by then, so always test for it again. `lock` must be the only spinlock held.

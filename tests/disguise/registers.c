@@ -1,8 +1,8 @@
 // Disks that pretend to be what this QEMU cannot make. A boot argument @OFFSET=VALUE,
 // both decimal, makes that register of every disk read as VALUE.
-#include "arch/bootargs.h"
 #include "arch/machine.h"
 #include "arch/mmio.h"
+#include "sys/bootargs.h"
 
 #define SLOT_SIZE 0x1000
 enum { QUEUE_SIZE_MAX = 0x34, QUEUE_SIZE = 0x38 };

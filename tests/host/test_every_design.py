@@ -24,7 +24,7 @@ def build_find_room(design, folder):
         subprocess.run(["cc", "-std=gnu11", *includes, *words], cwd=folder, check=True)
 
     cc("-c", "-ffreestanding", "-Dprintf=kernel_printf", "-Dsleep=kernel_sleep", *cache.values(),
-       ROOT / "kernel/lib/list.c", ROOT / "kernel/lib/bitset.c")
+       ROOT / "kernel/lib/list.c", ROOT / "kernel/mm/bitset.c")
     cc("-c", "-Dstrategy=only_disk", ROOT / "grade/replay/standins.c")
     cc("-o", "find_room", ROOT / "tests/host/find_room.c", *folder.glob("*.o"))
     return folder / "find_room"

@@ -140,7 +140,7 @@ def test_the_caches_mach_o_objects(tree, processor, monkeypatch):
     shutil.rmtree(tree / "build/sim", ignore_errors=True)
     (tree / "kernel/bio/variables.c").write_text(VARIABLES)
     names = [path.relative_to(tree / "kernel") for path in (tree / "kernel").glob("**/bio/*.c")]
-    objects = [f"{folder}/kernel/{name}.o" for name in (*names, "lib/list.c", "lib/bitset.c")]
+    objects = [f"{folder}/kernel/{name}.o" for name in (*names, "lib/list.c", "mm/bitset.c")]
     tree.check("-j2", f"CC=clang -target {processor}-apple-macos13", *objects)
 
     listing = subprocess.check_output(["llvm-nm", "-m", *objects], cwd=tree.path, text=True)

@@ -1,9 +1,9 @@
 // Picks a test, runs it, and talks to the host.
-#include "arch/bootargs.h"
 #include "arch/machine.h"
 #include "dev/console.h"
 #include "grade/kernel/rig/rig.h"
 #include "lib/string.h"
+#include "sys/bootargs.h"
 
 // The linker gathers what TEST defines, and marks the ends.
 extern struct test __start_tests[], __stop_tests[];

@@ -1,4 +1,4 @@
-#include "lib/bitset.h"
+#include "mm/bitset.h"
 #include "lib/string.h"
 #include "mm/page.h"
 

@@ -1,8 +1,8 @@
 // The kernel's output to the console.
 #include "lib/print.h"
-#include "dev/uart.h"
+#include "arch/current.h"
+#include "arch/uart.h"
 #include "lib/format.h"
-#include "proc/proc.h"
 
 static struct spinlock print_lock = {.name = "print"};
 static struct proc *sole_printer;

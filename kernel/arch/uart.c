@@ -1,4 +1,4 @@
-#include "dev/uart.h"
+#include "arch/uart.h"
 #include "arch/layout.h"
 
 enum { DATA = 0, INTERRUPT_ENABLE = 1, LINE_STATUS = 5 };

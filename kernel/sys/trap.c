@@ -47,6 +47,13 @@ static const char *fault_name(const struct trapframe *frame, uint64 cause, uint6
   return cause_name(cause);
 }
 
+static void tick(void)
+{
+  wake_clock_sleepers();
+  for (uint dev = ROOTDEV; disk_blocks(dev) > 0; dev++)
+    disk_tick(dev);
+}
+
 static void handle_interrupt(uint64 cause)
 {
   enum clock_event event = KNOCK;
@@ -56,8 +63,8 @@ static void handle_interrupt(uint64 cause)
     plic_dispatch();
   else
     event = clock_interrupt();
-  for (uint dev = ROOTDEV; event == TICK && disk_blocks(dev) > 0; dev++)
-    disk_tick(dev);
+  if (event == TICK)
+    tick();
   current->in_interrupt = false;
 
   if (event != KNOCK)

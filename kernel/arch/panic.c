@@ -1,7 +1,7 @@
 // The kernel's last words: where, why, and the calls that led there.
+#include "arch/current.h"
 #include "arch/machine.h"
 #include "lib/print.h"
-#include "proc/proc.h"
 
 // In address order. See kernel.ld and symbols.awk.
 extern const struct symbol {

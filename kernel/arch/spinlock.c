@@ -1,5 +1,5 @@
-#include "proc/spinlock.h"
-#include "proc/proc.h"
+#include "arch/spinlock.h"
+#include "arch/current.h"
 
 bool holding(const struct spinlock *lock)
 {

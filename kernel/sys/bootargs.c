@@ -1,4 +1,4 @@
-#include "arch/bootargs.h"
+#include "sys/bootargs.h"
 #include "arch/machine.h"
 #include "bio/buf.h"
 #include "lib/string.h"

@@ -63,7 +63,7 @@ park:   wfi
         j       park
 
 // Quiets the source, and raises a supervisor software interrupt in its place.
-// mscratch points to this hart's struct machine_scratch (clock.c).
+// mscratch points to this hart's struct machine_scratch (arch/clock.c).
         .balign 4
 machine_trap:
         csrrw   t0, mscratch, t0
@@ -129,16 +129,3 @@ put_hex:
         .section .rodata
 fault_message:  .asciz  "panic: trap in machine mode; mcause and mepc:"
 hex_digits:     .ascii  "0123456789abcdef"
-
-// The lower half is empty. The upper half maps physical memory in 1 GiB pages, each
-// valid, readable, writable, executable, global, accessed and dirty.
-        .data
-        .balign 4096
-        .globl  kernel_page_table
-kernel_page_table:
-        .zero   256 * 8
-        .set    gigabyte, 0
-        .rept   256
-        .quad   gigabyte << 28 | 0xef
-        .set    gigabyte, gigabyte + 1
-        .endr

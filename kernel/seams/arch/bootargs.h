@@ -1,0 +1,2 @@
+// The first release had this header here.
+#include "sys/bootargs.h"

@@ -1,0 +1,2 @@
+// The first release had this header here.
+#include "arch/uart.h"
