@@ -18,7 +18,6 @@ from kit import KitError
 from kit.exercise import load
 from kit.handout import PRODUCTS, write_handout
 from kit.submission import read_submission
-from kit.versions import replacements
 
 GETBLK = "kernel/bio/getblk.c"
 FEW = ["SEEDS=5", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
@@ -109,11 +108,6 @@ def test_every_name_can_be_checked_out_on_windows_and_macos():
     assert [name for name in names if re.search(forbidden, name)] == []
 
 
-def test_getblk_and_delwri_hand_out_the_same_geteblk():
-    getblk, delwri = (replacements(load(name)) for name in ("getblk", "delwri"))
-    assert getblk["kernel/bio/geteblk.c"] == delwri["kernel/bio/geteblk.c"]
-
-
 @needs_git
 @pytest.mark.parametrize("kind", ["project", "handout"])
 def test_git_for_windows_checks_out_the_same_bytes(kind, handout, tmp_path):
@@ -183,7 +177,7 @@ def link(tmp_path, monkeypatch):
         shutil.copytree(ROOT / "grade/exercises" / name, tmp_path / "exercises" / name)
     monkeypatch.setattr(kit.exercise, "EXERCISES", tmp_path / "exercises")
     path = tmp_path / "exercises/delwri/solution/bio/geteblk.c"
-    path.unlink()
+    path.parent.mkdir(parents=True)
     path.symlink_to("../../../getblk/solution/bio/geteblk.c")
     return path
 

@@ -13,7 +13,8 @@ from support.specimen import assert_sound
 from replay import cache_misses, optimal_misses
 
 LISTS = {"bsd": ["locked", "lru", "aged", "empty"], "linux24": ["clean", "dirty"],
-         "writethrough": ["ring"], "scan": []}
+         "writethrough": ["ring"], "scan": [], "arc": ["once", "again"],
+         "s3fifo": ["small", "main"]}
 SUBJECTS = sorted(path.stem for path in (ROOT / "user/tests").glob("t_*.c"))
 
 each_design = pytest.mark.parametrize("design", LISTS)

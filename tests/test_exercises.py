@@ -126,10 +126,13 @@ def test_the_handout_holds_no_solution(name, tmp_path):
     files = {path.relative_to(tree): path.read_bytes()
              for path in tree.rglob("*") if path.is_file()}
 
-    private = {"solution", "wrong", "right", "hidden", "answers.md", "starter.txt", ".git"}
+    private = {"solution", "wrong", "right", "hidden", "answers.md", "starter.txt", ".git",
+               "solution.txt"}
     assert [path for path in files if private & set(path.parts)] == []
     assert (exercise.folder / "answers.md").read_bytes() not in files.values()
     assert [path.name for path in tree.glob("grade/exercises/*")] == [name]
+    designs = [path.name for path in files if path.parts[0] == "designs"]
+    assert designs in ([], ["README.md"])
 
     secret = runs_in(solution(exercise)) - runs_in(starter(exercise))
     assert secret

@@ -73,7 +73,7 @@ def test_gdb_loads_the_design_that_is_running(tree):
     tree.start("qemu-gdb", "EX=linux24")
     gdb = attach(tree)
     ask(gdb, "bio break 2")
-    assert re.search(r"getblk meets case 2\s+#\d+ .* at grade/exercises/linux24/",
+    assert re.search(r"getblk meets case 2\s+#\d+ .* at designs/linux24/",
                      ask(gdb, "continue"))
 
 

@@ -20,7 +20,7 @@ GDB = subprocess.run(["bash", ROOT / "tools/setup", "gdb"], capture_output=True,
                      text=True).stdout.strip()
 FILES = {"one": "first file", "two": "second file"}
 CURRENT = "((struct proc *) $tp)"
-DESIGNS = [path.parts[-3] for path in sorted(ROOT.glob("grade/exercises/*/solution/bio"))]
+DESIGNS = sorted({path.parent.name for path in ROOT.glob("grade/exercises/*/solution*")})
 
 
 class Debugger(Console):

@@ -1,17 +1,18 @@
 # `make lint` and `make format`. The rules themselves are in .clang-format, .clang-tidy
 # and setup.cfg.
 
-sources = $(sort $(shell find kernel user mkfs grade tools $(wildcard tests conftest.py) -name '$(1)'))
+sources = $(sort $(shell find kernel designs user mkfs grade tools $(wildcard tests conftest.py) -name '$(1)'))
 
 # Each C file is checked with the flags of the machine that it runs on.
 LINT_C = $(call sources,*.c)
 LINT_KERNEL = $(filter kernel/% grade/kernel/% tests/disguise/%,$(LINT_C))
 LINT_USER = $(filter user/% tools/bench/guest/%,$(LINT_C))
-LINT_EXERCISES = $(filter grade/exercises/%,$(LINT_C))
+LINT_EXERCISES = $(filter designs/% grade/exercises/%,$(LINT_C))
 LINT_HOST = $(filter-out $(LINT_KERNEL) $(LINT_USER) $(LINT_EXERCISES),$(LINT_C))
 
 TIDY_TARGET = --target=riscv64-unknown-elf -march=rv64imac -mabi=lp64 -ffreestanding
-TIDY_EXERCISE = -fno-builtin-printf -iquote $$(echo FILE | cut -d/ -f1-3)/solution
+TIDY_EXERCISE = -fno-builtin-printf -iquote $$(echo FILE | cut -d/ -f1-2) \
+  -iquote $$(echo FILE | cut -d/ -f1-3)/solution
 
 # $(call tidy,FILES,FLAGS). With carets, clang would also count the warnings that it hid.
 tidy = $(call say,TIDY,$(words $(1)) files)printf '%s\n' $(1) | xargs -P $(CORES) -I FILE \
@@ -33,7 +34,7 @@ lint-user:
 lint-host:
 	$(call tidy,$(LINT_HOST),-iquote . $(KERNEL_INCLUDES))
 
-# An exercise's own headers come first.
+# A design's or an exercise's own headers come first.
 lint-exercises:
 	$(call tidy,$(LINT_EXERCISES),$(TIDY_EXERCISE) $(KERNEL_INCLUDES) -iquote grade/sim)
 

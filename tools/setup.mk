@@ -35,7 +35,7 @@ NEEDS_platforms     := harness platforms
 # What only some tests need. Each says so with a mark, and is left out if it cannot be had.
 EXTRAS := debug host-gdb bench browser sandbox clang git
 
-NEEDS := $(sort $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
+NEEDS := $(sort $(if $(EDITED),scripts) $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))
 
 # Before version 4.4, make does not pass its command line's variables to $(shell).

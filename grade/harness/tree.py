@@ -14,8 +14,8 @@ NOT_COPIED = shutil.ignore_patterns(
 
 # What the make and the pytest that run this test would otherwise pass down.
 NOT_INHERITED = ("MAKE", "MFLAGS", "PYTEST_")
-OPTIONS = {"BIO", "BOOTARGS", "CPUS", "DISK2", "EX", "K", "KERNEL", "MEM", "NBUF", "NHASH", "V",
-           "WORKERS", "XV6_DIR"}
+OPTIONS = {"BIO", "BOOTARGS", "CPUS", "DISK2", "EX", "K", "KERNEL", "MEM", "NBUF", "NHASH",
+           "POLICY", "V", "WORKERS", "XV6_DIR"}
 
 
 class Tree:

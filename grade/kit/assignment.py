@@ -9,6 +9,7 @@ from harness import ROOT
 EXERCISES = ROOT / "grade/exercises"
 MARK = "exercise.mk"  # only a handout has it
 IN_HANDOUT = (ROOT / MARK).exists()
+FREELIST = "kernel/bio/freelist.c"
 
 
 @dataclass(frozen=True)
@@ -16,10 +17,17 @@ class Assignment:
     title: str
     files: Sequence[str]  # what the student edits and hands in, such as "kernel/bio/getblk.c"
     folder: Path = field(default=EXERCISES, kw_only=True)
+    # A replacement policy may also be handed in as a whole freelist.c, for the book's cache.
+    takes_freelist: bool = field(default=False, kw_only=True)
 
     @property
     def name(self) -> str:
         return self.folder.name
+
+    @property
+    def is_whole_freelist(self) -> bool:
+        """Is this the form of the exercise that such a submission is graded in?"""
+        return self.takes_freelist and list(self.files) == [FREELIST]
 
     @property
     def place(self) -> Path:

@@ -8,7 +8,7 @@ from pathlib import Path
 from . import report, sandbox
 from .errors import Lost
 from .exercise import Exercise
-from .handout import add_hidden, plain_text, write_tree
+from .handout import add_hidden, keep_the_books_cache, plain_text, write_tree
 from .marking import Mark, Outcome, grade_submission
 from .versions import starter
 
@@ -22,6 +22,8 @@ def write_autograder(exercise: Exercise, target: Path, seed: int) -> None:
         top = Path(folder)
         write_tree(exercise, top / "bio6", starter(exercise))
         add_hidden(exercise, top / "bio6")
+        if exercise.takes_freelist:
+            keep_the_books_cache(exercise, top / "bio6")
         (top / "seed").write_text(f"{seed}\n")
         for script in ("setup.sh", "run_autograder"):
             (top / script).write_bytes(plain_text((SCRIPTS / script).read_bytes()))

@@ -11,9 +11,9 @@ from pathlib import Path
 from harness import BUILD, ROOT
 from sim.edits import shipped
 
-from .assignment import MARK, Assignment
+from .assignment import IN_HANDOUT, MARK, Assignment
 from .errors import KitError
-from .versions import Files, replacements, starter
+from .versions import FOR_FREELIST, Files, design_of, replacements, starter
 
 # A list of what goes in, so that nothing added to the project later can leak by default.
 INCLUDED = (
@@ -25,6 +25,8 @@ INCLUDED = (
     "grade/sim/scenarios/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
 FOR_STUDENTS = ("exercise.py", "tests/**/*")  # of the exercise's own folder
+CACHE = ("bio/*", "seams/bio/*")
+BOOKS_CACHE = "books-cache"
 
 # Objects that a grading tree can share with this one.
 PREBUILT = ("*.flags", "kernel/**/*", "user/**/*", "mkfs/*.[od]", "sim/common/**/*",
@@ -50,8 +52,24 @@ def write_files(tree: Path, files: Files) -> None:
         (tree / path).write_bytes(code)
 
 
+def keep_the_books_cache(exercise: Assignment, tree: Path) -> None:
+    """An autograder's kernel has the policies' files, but a whole freelist.c needs the book's."""
+    copy_matching(ROOT / "kernel", CACHE, tree / exercise.place / BOOKS_CACHE)
+    copy_matching(exercise.folder, (f"{FOR_FREELIST}/**/*",), tree / exercise.place)
+
+
+def _restore_the_books_cache(exercise: Assignment, tree: Path) -> None:
+    if not (exercise.folder / BOOKS_CACHE).is_dir():
+        raise KitError(f"this handout grades only policy.c. Grade a whole {exercise.files[0]} "
+                       "in the whole of bio6, or in its autograder")
+    shutil.rmtree(tree / "kernel/bio")
+    copy_matching(exercise.folder / BOOKS_CACHE, CACHE, tree / "kernel")
+
+
 def write_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     copy_matching(ROOT, INCLUDED, tree)
+    if exercise.is_whole_freelist and IN_HANDOUT:
+        _restore_the_books_cache(exercise, tree)
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
     write_files(tree, {**replacements(exercise), **files})
     (tree / MARK).write_text(f"# This tree is a handout.\nHANDOUT := {exercise.name}\n"
@@ -77,6 +95,8 @@ def write_grading_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     """A handout's code with these files in it, and with all else built already."""
     write_tree(exercise, tree, files)
     add_hidden(exercise, tree)
+    if exercise.is_whole_freelist and IN_HANDOUT:
+        return  # this tree's objects are another cache's
     copy_matching(BUILD, PREBUILT, tree / "build")
     for path in exercise.files:  # whose objects are the shipped solution's
         for stale in (tree / "build").glob(f"**/{path}.o"):
@@ -85,11 +105,14 @@ def write_grading_tree(exercise: Assignment, tree: Path, files: Files) -> None:
                                  for path in (*replacements(exercise), *files)})
 
 
-def _write_docs(tree: Path) -> None:
+def _write_docs(exercise: Assignment, tree: Path) -> None:
     """A link to something that a handout lacks becomes plain words."""
     copy_matching(ROOT, ("docs/**/*",), tree)
     (tree / "docs/instructors.md").unlink(missing_ok=True)
-    for page in tree.glob("docs/**/*.md"):
+    if design := design_of(exercise.folder / "solution.txt"):
+        about = (design.parent if design.is_file() else design) / "README.md"
+        copy_matching(ROOT, (about.relative_to(ROOT).as_posix(),), tree)
+    for page in [*tree.glob("docs/**/*.md"), *tree.glob("designs/*/README.md")]:
         def relink(link: re.Match[str]) -> str:
             return link[0] if (page.parent / link[2]).exists() else link[1]
         text = re.sub(r"!?\[([^\]]*)\]\(([\w./-]+)(#[^)]*)?\)", relink, page.read_text("utf-8"))
@@ -146,7 +169,7 @@ def write_handout(exercise: Assignment, tree: Path) -> None:
     write_tree(exercise, tree, files)
     readme = (exercise.folder / "README.md").read_text("utf-8-sig")
     write_files(tree, {"README.md": readme.encode(), ANSWERS: _answer_sheet(readme).encode()})
-    _write_docs(tree)
+    _write_docs(exercise, tree)
     _trim_help(tree)
     with (tree / ".gitignore").open("a") as ignored:
         ignored.write("/*-submission.zip\n")

@@ -2,13 +2,14 @@
 
 import struct
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Sequence
 
 from harness import GuestError
 
 from .archive import SubmissionError
+from .assignment import FREELIST
 from .errors import Lost
 from .exercise import Exercise, Part, Stage
 from .grading import COMPILES, Grading
@@ -76,6 +77,8 @@ def mark_tree(exercise: Exercise, sandbox: Sandbox, seed: int = 1, last_stage: S
 def grade_files(exercise: Exercise, files: Files, last_stage: Stage = Stage.QEMU, seed: int = 1,
                 progress: Progress = lambda mark: None) -> list[Mark]:
     """Grades these files in a tree of their own, which holds no solution."""
+    if exercise.takes_freelist and FREELIST in files:
+        exercise = replace(exercise, files=[FREELIST])
     with tempfile.TemporaryDirectory() as folder:
         write_grading_tree(exercise, Path(folder), files)
         return mark_tree(exercise, Sandbox(Path(folder)), seed, last_stage, progress)

@@ -10,7 +10,7 @@ from typing import Mapping
 from replay import lru_misses
 
 from .errors import Lost
-from .exercise import Part, Stage
+from .exercise import Exercise, Part, Stage
 from .grading import Grading
 from .parts import boots, play, safety, survives_a_crowd
 
@@ -68,3 +68,7 @@ def policy_parts(misses: Misses) -> list[Part]:
         boots(5),
         survives_a_crowd(5),
     ]
+
+
+def policy_exercise(title: str, misses: Misses) -> Exercise:
+    return Exercise(title, ["kernel/bio/policy.c"], policy_parts(misses), takes_freelist=True)

@@ -3,14 +3,14 @@
 import codecs
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Sequence
 
 from harness import ROOT
 
 from .archive import Entry, SubmissionError, entries_of, entries_within, is_archive
-from .assignment import Assignment
+from .assignment import FREELIST, Assignment
 from .handout import ANSWERS
 from .versions import Files, starter
 
@@ -91,7 +91,7 @@ def _lone_source(exercise: Assignment, entries: Sequence[Entry]) -> Entry | None
     return None
 
 
-def _pick_code(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
+def _pick_files(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
     found = Submission()
     for path in exercise.files:
         if (text := _find(entries, path, found.notes)) is not None:
@@ -100,6 +100,19 @@ def _pick_code(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
         found.files[exercise.files[0]] = _text(lone).encode()
         found.notes.append(f"Took {lone.path} as {exercise.files[0]}.")
     return found
+
+
+def _pick_code(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
+    """A file's contents, and not its name, tell a policy from a whole free list."""
+    if not exercise.takes_freelist:
+        return _pick_files(exercise, entries)
+    sources = [entry for entry in entries if entry.path.parent.name != "sim"]  # it has a policy.c
+    found = _pick_files(exercise, sources)
+    if any(b"policy_victim" in code for code in found.files.values()):
+        return found
+    whole = _pick_files(replace(exercise, files=[FREELIST]), sources)
+    code = whole.files.get(FREELIST, b"")
+    return whole if code and b"policy_victim" not in code else found
 
 
 def _add_answers(found: Submission, entries: Sequence[Entry]) -> None:
@@ -132,6 +145,8 @@ def read_submission(exercise: Assignment, path: Path) -> Submission:
             raise SubmissionError(f"the submission has no {' or '.join(exercise.files)}: "
                                   f"{contents}")
         _add_answers(found, entries)
+    if exercise.takes_freelist and FREELIST in found.files:
+        return found
     for missing in (name for name in exercise.files if name not in found.files):
         found.files[missing] = starter(exercise)[missing]
         found.notes.append(f"There is no {missing}, so the handout's was used.")

@@ -1,11 +1,12 @@
 """The versions of an exercise's files that come with it: solution, starter and wrong ones."""
 
+import re
 import shutil
 import tempfile
 from pathlib import Path
 
 from harness import ROOT
-from sim.edits import Edit, edited_files, read_edit, read_source
+from sim.edits import Edit, edited_files, read_edit, read_file, read_source
 
 from .assignment import IN_HANDOUT, Assignment
 from .errors import KitError
@@ -14,12 +15,54 @@ Files = dict[str, bytes]  # by path from the top of the project
 
 # Where each folder of solution/ goes.
 PLACES = {"bio": "kernel/bio", "sim": "grade/sim", "user": "user"}
+POLICY = "kernel/bio/policy.c"
+POLICIES = ROOT / "designs/policies"  # its bio/ has what they share
+FOR_FREELIST = "whole-freelist"  # as solution/ is, but for a submission of that file
+
+
+def _placed(top: Path) -> Files:
+    paths = {f"{place}/{path.name}": path for folder, place in PLACES.items()
+             for path in sorted(top.glob(f"{folder}/*"))}
+    return {place: _read(path) for place, path in paths.items()}
+
+
+def _read(path: Path) -> bytes:
+    """A link may name a file in the solution/ of an exercise that has a solution.txt instead."""
+    target = path.resolve()
+    if not target.exists() and target.parts[-3:-2] == ("solution",):
+        place = f"{PLACES.get(target.parent.name)}/{target.name}"
+        if code := _from_recipe(target.parents[2] / "solution.txt").get(place):
+            return code
+    return path.read_bytes()
+
+
+def design_of(recipe: Path) -> Path | None:
+    """The folder or the policy's file that a solution.txt names, if it names one."""
+    text = read_file(recipe, str(recipe)) if recipe.exists() else ""
+    named = re.search(r"(?m)^from: *(\S+)", text)
+    return ROOT / named[1] if named else None
+
+
+def _from_recipe(recipe: Path) -> Files:
+    """solution.txt names a design, or edits the shipped files. tools/variant.mk reads it too."""
+    if not (design := design_of(recipe)):
+        changed = edited_files(read_edit(recipe)) if recipe.exists() else {}
+        return {f"kernel/{name}": text.encode() for name, text in changed.items()}
+    if _placed(recipe.with_suffix("")):  # a solution/ folder comes first
+        return {}
+    if design.suffix == ".c" and design.is_file():
+        return {**_placed(POLICIES), POLICY: design.read_bytes()}
+    if not (files := _placed(design)):
+        raise KitError(f"{recipe}: {design} is neither a policy's file nor a folder with bio/")
+    return files
 
 
 def replacements(exercise: Assignment) -> Files:
-    """All of solution/. Those that the student does not edit are simply given to them."""
-    return {f"{place}/{path.name}": path.read_bytes() for folder, place in PLACES.items()
-            for path in sorted(exercise.folder.glob(f"solution/{folder}/*"))}
+    """All of the solution's files. Those that the student does not edit are given to them."""
+    if exercise.is_whole_freelist:
+        return _placed(exercise.folder / FOR_FREELIST)
+    return {**_from_recipe(exercise.folder / "solution.txt"),
+            **_placed(exercise.folder / "solution")}
 
 
 def solution(exercise: Assignment) -> Files:

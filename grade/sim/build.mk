@@ -63,7 +63,7 @@ TEST_PRODUCTS += $(SIM)
 FIGURES := $(foreach number,5 7 8 9 10 11 12,grade/sim/figures/3.$(number).txt)
 SCENARIOS ?= $(sort $(wildcard grade/sim/scenarios/*.txt))
 
-CHECK_AGAIN = make check$(if $(BIO), BIO=$(BIO))$(if $(CHECKS), CHECKS=$(CHECKS))$(if \
+CHECK_AGAIN = make check$(if $(BIO), $(CACHE_WORDS))$(if $(CHECKS), CHECKS=$(CHECKS))$(if \
   $(filter command,$(origin SCENARIOS)), SCENARIOS=$(call quote,$(SCENARIOS)))
 CHECK_FLAGS = --command $(call quote,$(CHECK_AGAIN)) $(if $(CHECKS),--checks $(CHECKS)) \
   $(if $(SEED),--seed $(SEED)) $(if $(SEEDS),--random $(SEEDS)) $(if $(REPLAY),--replay $(call quote,$(REPLAY)))

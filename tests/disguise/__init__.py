@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from compare.measure import build_name
 from harness import BUILD
 
 
 def disguised_kernel(design: str = "book") -> Path:
     """A design's whole kernel, with the C files of this folder."""
-    name = "shipped" if design == "book" else f"grade-exercises-{design}-solution"
-    return BUILD / f"tests/disguised-{name}"
+    return BUILD / f"tests/disguised-{build_name(design) or 'shipped'}"

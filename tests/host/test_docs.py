@@ -7,7 +7,7 @@ import pytest
 from harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("*/README.md")),
-         *sorted(ROOT.glob("docs/*.md")),
+         *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("designs/*/README.md")),
          *sorted(ROOT.glob("grade/exercises/*/README.md"))]
 
 

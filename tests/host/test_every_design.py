@@ -10,12 +10,14 @@ from harness import ROOT
 
 SIZES = {"book": [1024], "bsd": [512, 1024, 2048, 4096, 8192],
          "linux24": [512, 1024, 2048, 4096, 8192], "writethrough": [1024, 4096],
-         "scan": [1024], "fifo": [1024], "lfu": [1024], "clock": [1024]}
+         "scan": [1024], "fifo": [1024], "lfu": [1024], "clock": [1024], "arc": [1024],
+         "s3fifo": [1024]}
 DIRTY = (1, 3, 5)  # not neighbours, so each has a request of its own
 
 
 def build_find_room(design, folder):
-    overlay = ROOT / f"grade/exercises/{design}/solution"
+    policy = list(ROOT.glob(f"designs/policies/{design}.c"))
+    overlay = ROOT / "designs" / ("policies" if policy else design)
     tops = (overlay, ROOT / "kernel", ROOT / "kernel/seams")
     cache = {path.name: path for top in reversed(tops) for path in top.glob("bio/*.c")}
     includes = [f"-iquote{path}" for path in tops]
@@ -24,7 +26,7 @@ def build_find_room(design, folder):
         subprocess.run(["cc", "-std=gnu11", *includes, *words], cwd=folder, check=True)
 
     cc("-c", "-ffreestanding", "-Dprintf=kernel_printf", "-Dsleep=kernel_sleep", *cache.values(),
-       ROOT / "kernel/lib/list.c", ROOT / "kernel/mm/bitset.c")
+       *policy, ROOT / "kernel/lib/list.c", ROOT / "kernel/mm/bitset.c")
     cc("-c", "-Dstrategy=only_disk", ROOT / "grade/replay/standins.c")
     cc("-o", "find_room", ROOT / "tests/host/find_room.c", *folder.glob("*.o"))
     return folder / "find_room"

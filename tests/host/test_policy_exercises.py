@@ -1,4 +1,4 @@
-"""The counts that the exercises on policies record, against models that no handout includes."""
+"""The policies, and their exercises' counts, against models that no handout includes."""
 
 import runpy
 from collections import deque
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from compare.measure import driver_of
 from kit.assignment import EXERCISES
 from kit.exercise import load
 from kit.marking import grade_files
@@ -35,7 +36,7 @@ def lfu(blocks, nbuf):
 
 
 def clock(blocks, nbuf):
-    """With a dial and a hand, where the solution has a queue."""
+    """With a dial and a hand."""
     dial, marked, hand, misses = [None] * nbuf, set(), 0, 0
     for block in blocks:
         if block in dial:
@@ -64,6 +65,63 @@ def scan(blocks, nbuf):
                 else:
                     am.pop(0)
             (am if block in a1out else a1in).append(block)
+    return misses
+
+
+def arc(blocks, nbuf):
+    """The paper's four cases in its own order, with whole numbers."""
+    t1, t2, b1, b2, p, misses = [], [], [], [], 0, 0
+
+    def replace(in_b2):
+        source, ghosts = (t1, b1) if t1 and len(t1) >= p + (not in_b2) or not t2 else (t2, b2)
+        ghosts.append(source.pop(0))
+
+    for block in blocks:
+        home = next((found for found in (t1, t2, b1, b2) if block in found), None)
+        misses += home is not t1 and home is not t2
+        if home is b1:
+            p = min(nbuf, p + max(len(b2) // len(b1), 1))
+            replace(False)
+        elif home is b2:
+            p = max(0, p - max(len(b1) // len(b2), 1))
+            replace(True)
+        elif home is None and len(t1) == nbuf:
+            t1.pop(0)
+        elif home is None and len(t1) + len(t2) == nbuf:
+            if len(t1) + len(b1) == nbuf:
+                b1.pop(0)
+            elif len(b1) + len(b2) == nbuf:
+                b2.pop(0)
+            replace(False)
+        if home:
+            home.remove(block)
+        (t1 if home is None else t2).append(block)
+    return misses
+
+
+def s3fifo(blocks, nbuf):
+    small, main, hits, misses = deque(), deque(), {}, 0
+    share = nbuf - max(nbuf // 10, 1)
+    ghosts = deque(maxlen=share)
+    for block in blocks:
+        if block in hits:
+            hits[block] = min(hits[block] + 1, 3)
+            continue
+        misses += 1
+        if returns := block in ghosts:
+            ghosts.remove(block)
+        from_small = len(main) <= share
+        while len(hits) == nbuf:
+            on_trial = from_small and bool(small)
+            oldest = (small if on_trial else main).popleft()
+            if hits[oldest] >= (2 if on_trial else 1):
+                hits[oldest] = 0 if on_trial else hits[oldest] - 1
+                main.append(oldest)
+            else:
+                del hits[oldest]
+                ghosts.extend([oldest] * on_trial)
+        hits[block] = 0
+        (main if returns else small).append(block)
     return misses
 
 
@@ -97,15 +155,31 @@ def test_no_other_policy_gives_a_recorded_count(model):
         assert count not in [other(blocks, nbuf) for other in others]
 
 
-@pytest.mark.soak
-@each_policy
-def test_the_solution_is_its_model_on_pools_of_other_sizes(model, tree):
-    folder = f"grade/exercises/{model.__name__}/solution"
-    driver = f"build/replay/{folder.replace('/', '-')}/driver"
-    tree.check(f"BIO={folder}", driver)
+@pytest.mark.parametrize("model", [*MODELS, arc, s3fifo])
+def test_a_policy_is_its_model_on_pools_of_any_size(model):
     for blocks in traces().values():
-        for nbuf in (2, 3, 17, 100, 32768):
-            assert cache_misses(tree.path / driver, blocks, nbuf) == model(blocks, nbuf)
+        for nbuf in (1, 2, 3, 17, 40, 100, 32768):
+            assert cache_misses(driver_of(model.__name__), blocks, nbuf) == model(blocks, nbuf)
+
+
+@pytest.mark.parametrize("name", ["arc", "s3fifo"])
+def test_a_policy_that_is_no_exercise_is_safe(name, tree):
+    assert "No safety rule was broken" in tree.check("check", f"EX={name}", "CHECKS=safety")
+
+
+def test_a_policy_of_ones_own_takes_one_variable(tree):
+    lru = (tree / "designs/policies/lru.c").read_text()
+    (tree / "mine.c").write_text(lru)
+    tree.check("POLICY=mine.c", "build/replay/mine/driver")
+    for blocks in traces().values():
+        assert cache_misses(tree / "build/replay/mine/driver", blocks, 24) == lru_misses(blocks, 24)
+
+    (tree / "mine.c").write_text(lru.replace("first_evictable", "first_on"))
+    output = tree.make("check", "POLICY=mine.c", "CHECKS=safety").output
+    assert "policy_victim chose block" in output
+    assert "make check POLICY=mine.c CHECKS=safety" in output
+    assert "name a C file that exists" in tree.make("POLICY=absent.c").output
+    assert "neither EX= nor BIO=" in tree.make("POLICY=mine.c", "EX=bsd").output
 
 
 @pytest.mark.soak

@@ -1,6 +1,6 @@
 # `make compare`. Each design is built by a make of its own, since EX= holds for a whole make.
 
-DESIGNS ?= book bsd linux24 writethrough scan fifo lfu clock
+DESIGNS ?= book bsd linux24 writethrough scan fifo lfu clock arc s3fifo
 
 .PHONY: compare design-products
 
@@ -21,12 +21,12 @@ compare: ## Compare the designs in build/compare.html. Takes TRACE=file NBUF=n D
 	  -m compare --trace=$(call quote,$(value TRACE)) --nbuf=$(call quote,$(NBUF)) \
 	  --only=$(call quote,$(ONLY)) --out=$(call quote,$(or $(OUT),build/compare)) $(DESIGNS)
 
-UNKNOWN_DESIGNS := $(filter-out book $(EXERCISES),$(DESIGNS))
+UNKNOWN_DESIGNS := $(filter-out book $(CHOICES),$(DESIGNS))
 ifneq ($(and $(filter compare,$(MAKECMDGOALS)),$(UNKNOWN_DESIGNS)),)
   $(error DESIGNS: there is no $(firstword $(UNKNOWN_DESIGNS)). Give some of these, with spaces \
-    between: book $(sort $(EXERCISES)))
+    between: book $(CHOICES))
 endif
 
 ifneq ($(and $(filter compare,$(MAKECMDGOALS)),$(EX)$(BIO)),)
-  $(error make compare takes DESIGNS="book $(EX)" instead of EX= or BIO=)
+  $(error make compare takes DESIGNS="book $(EX)" instead of EX=, BIO= or POLICY=)
 endif

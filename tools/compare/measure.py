@@ -50,8 +50,12 @@ def workloads(nbuf: int) -> list[Workload]:
 
 def build_name(design: str) -> str | None:
     """tools/variant.mk's BIO_NAME. None for a design whose cache is the shipped one."""
-    folder = f"grade/exercises/{design}/solution"
-    return folder.replace("/", "-") if (ROOT / folder / "bio").is_dir() else None
+    solution = f"grade/exercises/{design}/solution"
+    signs = {f"{solution}/bio": solution, f"{solution}.txt": solution,
+             f"designs/{design}/bio": f"designs/{design}",
+             f"designs/policies/{design}.c": f"designs/policies/{design}"}
+    return next((path.replace("/", "-") for sign, path in signs.items()
+                 if (ROOT / sign).exists()), None)
 
 
 def kernel_of(design: str) -> Path:

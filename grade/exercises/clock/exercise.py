@@ -1,5 +1,4 @@
-from kit import Exercise
-from kit.policies import policy_parts
+from kit.policies import policy_exercise
 
 MISSES = {
     "skewed": {16: 3362, 64: 1792},
@@ -7,4 +6,4 @@ MISSES = {
     "phases": {16: 1885, 24: 1172},
 }
 
-EXERCISE = Exercise("the clock", ["kernel/bio/freelist.c"], policy_parts(MISSES))
+EXERCISE = policy_exercise("the clock", MISSES)

@@ -1,5 +1,4 @@
-from kit import Exercise
-from kit.policies import policy_parts
+from kit.policies import policy_exercise
 
 MISSES = {
     "skewed": {16: 3406, 64: 1974},
@@ -7,4 +6,4 @@ MISSES = {
     "phases": {16: 2058, 24: 1385},
 }
 
-EXERCISE = Exercise("first in, first out", ["kernel/bio/freelist.c"], policy_parts(MISSES))
+EXERCISE = policy_exercise("first in, first out", MISSES)

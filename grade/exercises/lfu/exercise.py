@@ -1,5 +1,4 @@
-from kit import Exercise
-from kit.policies import policy_parts
+from kit.policies import policy_exercise
 
 MISSES = {
     "skewed": {16: 3038, 64: 1510},
@@ -7,4 +6,4 @@ MISSES = {
     "phases": {16: 3575, 24: 3489},
 }
 
-EXERCISE = Exercise("least frequently used", ["kernel/bio/freelist.c"], policy_parts(MISSES))
+EXERCISE = policy_exercise("least frequently used", MISSES)

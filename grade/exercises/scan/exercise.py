@@ -27,7 +27,8 @@ def keeps_a_hot_file(grading: Grading) -> None:
 
 EXERCISE = Exercise(
     title="2Q, a policy that resists scans",
-    files=["kernel/bio/freelist.c"],
+    files=["kernel/bio/policy.c"],
+    takes_freelist=True,
     parts=[
         play("A1in is first in, first out", 10, "tests/a1in.txt", "tests/keeps-place.txt"),
         play("A1out admits a block to Am", 15,
