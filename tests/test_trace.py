@@ -9,6 +9,7 @@ from bio6trace import saved
 from bio6trace.blocks import block_trace
 from bio6trace.guest import TracedMachine
 from bio6trace.model import Pool, TraceError
+from bio6trace.simulator import simulate
 from harness import BUILD, Config, Disk, wait_until
 from replay import cache_misses, parse_trace
 
@@ -105,6 +106,41 @@ def test_a_trace_from_three_harts_rebuilds_the_kernels_own_dump(traced):
     assert len({event["hart"] for event in events}) > 1
     requests = Counter(event["op"] for event in events if event["kind"] == "request")
     assert (requests["write"], requests["flush"]) == (disk.writes, disk.flushes)
+    flush_waits = [e["call"] for e in events if e["kind"] == "sleep" and e["waits_for"] == "disk"
+                   and e["block"] is None]
+    assert set(flush_waits) <= {"bbarrier"} and len(flush_waits) <= disk.flushes
+
+
+def test_the_kernel_and_the_simulator_record_the_same_events(traced, tmp_path):
+    """A slow disk makes sure that the kernel sleeps, as the script does."""
+    def told(events):
+        return [(sorted(event.keys() - {"place"}), event["kind"], event["call"], event["interrupt"],
+                 event["block"] is None, event.get("op"), event.get("count"),
+                 event.get("waits_for"), event.get("buffer", {}).get("flags")) for event in events]
+
+    machine = traced("nbuf=64 trace=10000")
+    settle(machine)
+    machine.check("bctl drop")
+    machine.throttle(iops=20)
+    kernel = record(machine, "cat b a; echo x > b; sync")["events"]
+    (tmp_path / "script.txt").write_text(
+        "queues: 1\nfree: - -\nA: bread 7\nfinish 7\nrun A\nA: bwrite\nfinish 7\nrun A\n"
+        "A: bbarrier 1\nfinish barrier\n")
+    sim = simulate(str(BUILD / "sim/shipped/sim"), "play", [str(tmp_path / "script.txt")],
+                   tmp_path)["events"]
+
+    read, flush = sim[:6], sim[-4:]
+    assert [event["kind"] for event in read + flush] == [
+        "case2", "queue", "request", "sleep", "done", "wake", "request", "sleep", "done", "wake"]
+    block = machine.image.blocks_of("/a")[0]
+    found = [event for event in kernel if event["block"] == block][:6]
+    for event in found:  # the file system reads ahead, and the buffer has been used before
+        event["call"] = event["call"].replace("breada", "bread")
+    found[0]["buffer"]["flags"] = [f for f in found[0]["buffer"]["flags"]
+                                   if f not in ("read", "async", "done")]
+    assert told(found) == told(read)
+    flushes = told(event for event in kernel if event["dev"] and event["block"] is None)
+    assert any(flushes[i:i + 4] == told(flush) for i in range(len(flushes)))
 
 
 def test_events_that_do_not_fit_are_counted(traced):

@@ -10,15 +10,13 @@ import sys
 from collections import Counter
 
 import pytest
-from hypothesis import given, settings, strategies as st
 
 from bio6trace import saved
 from bio6trace.chrome import chrome_trace
 from bio6trace.guest import shell_line
-from bio6trace.memory import mend
 from bio6trace.model import Pool, TraceError
-from bio6trace.names import KINDS
-from bio6trace.simulator import simulate, trace_from
+from bio6trace.record import mend
+from bio6trace.simulator import simulate
 from harness import ROOT, Result, Tree
 from replay import read_trace
 
@@ -198,28 +196,6 @@ in: getblk
     trace = make_trace(f"SCRIPT={FIGURE}", bio)[1]
     assert [(e["name"], e["block"]) for e in trace["events"] if e["kind"] == "touch"] == [("A", 18)]
     assert final_blocks(trace) == final_blocks(figure)
-
-
-def pool_fields(order):
-    """Five buffers, with these on the free list."""
-    after = dict(zip(order, [-1, *order]))
-    return [[i, 0, -1, 0, -1, -1, 0 if i in after else -1, after.get(i, -1), 1024, 0]
-            for i in range(5)]
-
-
-@settings(derandomize=True, database=None, deadline=None, max_examples=100)
-@given(st.lists(st.tuples(st.lists(st.integers(0, 4), unique=True), st.integers(-1, 4)),
-                min_size=2))
-def test_any_change_between_two_steps_becomes_events(steps):
-    who = {"hart": 0, "pid": 1, "name": "A", "interrupt": False, "call": "getblk"}
-    trace = trace_from({"title": "", "nhash": 1, "lists": "free", "steps": [
-        {**who, "kind": KINDS.index("delay"), "dev": 1, "block": 1, "index": index,
-         "pool": pool_fields(order)} for order, index in steps]}, "play")
-    saved.check(trace)
-    pool = Pool(trace["start"])
-    for buffer in filter(None, (event.get("buffer") for event in trace["events"])):
-        pool.apply(buffer)
-    assert pool.orders["list", "free"] == steps[-1][0]
 
 
 # ---- Chrome's format ----

@@ -103,7 +103,7 @@ static bool worth_showing(const struct bufinfo *b, const char *flag)
   return strcmp(flag, "valid") != 0 && strcmp(flag, "done") != 0;
 }
 
-static char box[160];
+static char box[512];
 
 #define ADD(...) snprintf(box + strlen(box), sizeof box - strlen(box), __VA_ARGS__)
 
@@ -121,6 +121,9 @@ static const char *box_of(const struct bufinfo *b, bool every_flag)
     if ((b->flags >> bit & 1) && (every_flag || worth_showing(b, flag_names[bit])))
       ADD(" %s", flag_names[bit]);
   }
+  uint unnamed = b->flags & ~(uint)((1UL << LENGTH(flag_names)) - 1); // a design's own
+  if (unnamed)
+    ADD(" 0x%x", unnamed);
   if (b->size != BSIZE)
     ADD(" size=%u", b->size);
   if (b->holders > 1)

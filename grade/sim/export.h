@@ -1,12 +1,11 @@
-// A run for `make trace`: each step, with the pool before it, as JSON. The reader is
-// tools/trace/bio6trace/simulator.py.
+// A run for `make trace`, in the record that the kernel also writes: see sys/record.h.
 #pragma once
 
 #include "explore.h"
 
 // Around a run whose driver calls export_move in place of make_move. With no path, they
-// record nothing.
-void export_open(const struct script *script, const char *path);
+// record nothing. `source` is "play" or "check".
+void export_open(const struct script *script, const char *source, const char *path);
 void export_move(move choice);
 void export_close(const struct fault *fault);
 

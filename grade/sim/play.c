@@ -106,7 +106,7 @@ int play(const char *path, const char *export)
 {
   script_read(&script, path);
   differences = 0;
-  export_open(&script, export);
+  export_open(&script, "play", export);
   telling = true;
   const struct outcome *outcome = run_schedule(&script, drive, 0);
   telling = false;

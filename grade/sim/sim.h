@@ -9,6 +9,7 @@
 //     structure, races, policy
 //   view                           all that is known of the cache's insides
 //   report, story, state, text     what is printed
+//   export, changes                what `make trace` draws
 #pragma once
 
 #include "kernel.h"

@@ -11,14 +11,11 @@ bool telling;
 static struct snapshot last;
 static int lines;
 
-static const struct {
-  uint flag;
-  const char *name;
-} flag_names[] = {
-    {B_BUSY, "B_BUSY"},         {B_VALID, "B_VALID"},   {B_DELWRI, "B_DELWRI"},
-    {B_AGE, "B_AGE"},           {B_WANTED, "B_WANTED"}, {B_LOCKED, "B_LOCKED"},
-    {B_FLUSHING, "B_FLUSHING"}, {B_DONE, "B_DONE"},
-};
+#define CONSTANT(flag, word) #flag,
+static const char *const flag_names[] = {BUF_FLAGS(CONSTANT)};
+
+// The lines about a transfer already say what these would.
+#define UNTOLD (B_READ | B_ASYNC | B_ERROR | B_AHEAD)
 
 void story_begin(void)
 {
@@ -55,9 +52,14 @@ void tell_overtaken(struct proc *thread)
 static void add_flags(struct line *line, const char *verb, uint flags)
 {
   struct line names = {""};
-  for (size_t i = 0; i < LENGTH(flag_names); i++)
-    if (flags & flag_names[i].flag)
-      add_word(&names, flag_names[i].name);
+  flags &= ~UNTOLD;
+  for (size_t bit = 0; bit < LENGTH(flag_names); bit++) {
+    if (flags >> bit & 1)
+      add_word(&names, flag_names[bit]);
+    flags &= ~(1U << bit);
+  }
+  if (flags) // a design's own
+    add_word(&names, text("%#x", flags));
   if (*names.text)
     add_word(line, text("%s %s;", verb, names.text));
 }

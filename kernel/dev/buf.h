@@ -2,26 +2,17 @@
 // the cache share it. bio/buf.h has the cache's calls.
 #pragma once
 
+#include "bflags.h"
 #include "lib/list.h"
 
 #define NDEV  9     // devices are numbered below this
 #define NODEV (~0U) // the device of a buffer that holds no block
 
-enum {
-  B_BUSY = 1 << 0,      // one process, or one transfer, owns it
-  B_VALID = 1 << 1,     // the data is the block's contents
-  B_DELWRI = 1 << 2,    // it must be written before it is reused
-  B_AGE = 1 << 3,       // on release it goes to the head of the free list
-  B_WANTED = 1 << 4,    // a process sleeps for it
-  B_READ = 1 << 5,      // its latest transfer is a read, not a write
-  B_ASYNC = 1 << 6,     // ... has nobody waiting, so iodone releases it
-  B_DONE = 1 << 7,      // ... has finished
-  B_ERROR = 1 << 8,     // ... has failed
-  B_LOCKED = 1 << 9,    // it holds uncommitted metadata: neither written nor reused
-  B_FLUSHING = 1 << 10, // a flush has borrowed it, and will put it back in its place
-  B_AHEAD = 1 << 11,    // it was read ahead, and nobody has asked for it yet
-  B_BARRIER = 1 << 12,  // not a buffer, but a request that the disk flush its own cache
-};
+// The flags: B_BUSY, B_VALID, B_DELWRI and the rest. bflags.h says what each means.
+#define FLAG_NUMBER(flag, word) flag##_BIT,
+#define FLAG_MASK(flag, word)   flag = 1 << flag##_BIT,
+enum { BUF_FLAGS(FLAG_NUMBER) };
+enum { BUF_FLAGS(FLAG_MASK) };
 
 struct buf {
   uint flags;

@@ -1,62 +1,64 @@
-// In memory:  | struct header | each buffer at the start | events |
-// tools/trace reads this layout. When it is full, later events are only counted.
+// Writes the record that record.h defines. When it is full, later events are only
+// counted.
 #include "sys/trace.h"
 #include "arch/machine.h"
-#include "bio/inspect.h"
 #include "lib/string.h"
 #include "mm/page.h"
 #include "proc/sched.h"
+#include "sys/callers.h"
+#include "sys/record.h"
 
-#define TRACE_MAGIC 0x36746962
-
-struct header {
-  uint magic, nbuf, nhash, count;
-  uint64 lost, timebase;
-  uint buffer_size, event_size; // so that the reader notices a change of layout
-  char lists[64];
-};
-
-struct event {
-  uint64 time;
-  char name[16], woken_name[16];
-  int pid;
-  uchar kind, hart, in_interrupt, waits_for;
-  uint dev, blkno;
-  int number;           // EV_REQUEST: how many blocks; EV_WAKE: the sleeper's pid
-  uint request_flags;   // EV_REQUEST: its first buffer's
-  struct bufinfo after; // index is BUF_NONE if the event changes no buffer
-};
+#define TEXT_SIZE 2048
 
 // Its lock comes after every other.
 static struct {
   struct spinlock lock;
-  struct header *header;
+  struct record_header *header;
+  char *text;
+  uint text_used;
   struct bufinfo *start;
   struct event *events, overflow;
   uint capacity;
   struct event *open; // the last to name a buffer, which may still be changing
   const struct buf *open_buffer;
+
+  // A barrier is not in the pool, so bwaits_for does not know its channel.
+  struct barrier {
+    const struct buf *request; // while the disk has it
+    const struct proc *sleeper;
+  } barriers[NDEV];
 } trace = {.lock = {.name = "trace"}};
+
+static void add_text(const char *key, const char *value)
+{
+  assert(trace.text_used + strlen(key) + strlen(value) + 2 <= TEXT_SIZE);
+  memcpy(trace.text + trace.text_used, key, strlen(key));
+  trace.text_used += strlen(key);
+  trace.text[trace.text_used++] = ' ';
+  memcpy(trace.text + trace.text_used, value, strlen(value) + 1);
+  trace.text_used += strlen(value) + 1;
+}
 
 bool trace_init(uint capacity)
 {
   struct bstat pool;
   bstat(&pool);
   trace.header =
-      alloc_forever(sizeof(struct header) + pool.nbuf * sizeof(struct bufinfo) +
-                    capacity * sizeof(struct event));
+      alloc_forever(sizeof(struct record_header) + TEXT_SIZE +
+                    pool.nbuf * sizeof(struct bufinfo) + capacity * sizeof(struct event));
   if (!trace.header)
     return false;
-  *trace.header = (struct header){.magic = TRACE_MAGIC,
-                                  .nbuf = pool.nbuf,
-                                  .nhash = pool.nhash,
-                                  .timebase = machine.timebase,
-                                  .buffer_size = sizeof(struct bufinfo),
-                                  .event_size = sizeof(struct event)};
-  memcpy(trace.header->lists, pool.lists, sizeof trace.header->lists);
-  trace.start = (struct bufinfo *)(trace.header + 1);
+  *trace.header = new_record(pool.nbuf, pool.nhash, machine.timebase, TEXT_SIZE);
+  trace.text = memset(trace.header + 1, 0, TEXT_SIZE);
+  trace.start = (struct bufinfo *)(trace.text + TEXT_SIZE);
   trace.events = (struct event *)(trace.start + pool.nbuf);
   trace.capacity = capacity;
+
+  name_the_numbers(add_text);
+  add_text("source", "kernel");
+  callers_init();
+  for (uint call = 1; caller_name(call); call++)
+    add_text("call", caller_name(call));
   return true;
 }
 
@@ -77,6 +79,7 @@ static struct event *new_event(enum event_kind kind, uint dev, uint blkno)
   *event = (struct event){.time = csr_read(time),
                           .pid = current->pid,
                           .kind = kind,
+                          .call = outermost_caller(__builtin_frame_address(0)),
                           .hart = current->hart,
                           .in_interrupt = current->in_interrupt,
                           .dev = dev,
@@ -95,31 +98,19 @@ static struct event *new_buffer_event(enum event_kind kind, uint dev, uint blkno
   return trace.open = new_event(kind, dev, blkno);
 }
 
-// A touch says only that the buffer is about to change. The case of getblk just before
-// it, or the transfer just after it, says why, and one event serves for both.
-static bool joins_open_event(enum event_kind kind, const struct buf *bp)
-{
-  if (!trace.open || trace.open_buffer != bp)
-    return false;
-  uint open = trace.open->kind;
-  if (kind == EV_TOUCH)
-    return (open >= EV_CASE1 && open <= EV_CASE3) || open == EV_FORGET;
-  if (kind != EV_QUEUE || open != EV_TOUCH || trace.open->pid != current->pid)
-    return false;
-  trace.open->kind = kind;
-  trace.open->dev = bp->dev;
-  trace.open->blkno = bp->blkno;
-  return true;
-}
-
 static void add_request(const struct buf *first)
 {
   if (!bwatcher)
     return; // this comes without the cache's lock, so the trace may just have stopped
+  if (first->flags & B_BARRIER) {
+    new_event(EV_REQUEST, first->dev, NO_BLOCK)->op = OP_FLUSH;
+    trace.barriers[first->dev].request = first;
+    return;
+  }
   struct event *event = new_event(EV_REQUEST, first->dev, first->blkno);
-  event->request_flags = first->flags;
-  for (const struct buf *bp = first; bp && !(bp->flags & B_BARRIER); bp = bp->merged)
-    event->number++;
+  event->op = first->flags & B_READ ? OP_READ : OP_WRITE;
+  for (const struct buf *bp = first; bp; bp = bp->merged)
+    event->count++;
 }
 
 static void watch_cache(enum event_kind kind, uint dev, uint blkno, const struct buf *bp)
@@ -127,32 +118,56 @@ static void watch_cache(enum event_kind kind, uint dev, uint blkno, const struct
   if (kind == EV_QUEUE && (bp->flags & B_BARRIER))
     return; // it may yet be called off; if not, its request is recorded
   acquire(&trace.lock);
-  if (kind == EV_REQUEST)
+  if (kind == EV_REQUEST) {
     add_request(bp);
-  else if (!bp || (bp->flags & B_BARRIER))
-    new_event(kind, dev, blkno)->request_flags = bp ? bp->flags : 0;
-  else if (!joins_open_event(kind, bp))
+  } else if (!bp) {
+    new_event(kind, dev, blkno);
+  } else if (bp->flags & B_BARRIER) {
+    new_event(kind, dev, NO_BLOCK);
+    trace.barriers[dev].request = NULL;
+  } else if (!trace.open || trace.open_buffer != bp ||
+             !joins(trace.open, kind, current->pid, dev, blkno)) {
     new_buffer_event(kind, dev, blkno, bp);
+  }
   release(&trace.lock);
+}
+
+// The event, if this sleep or wakeup is about a barrier.
+static struct event *new_barrier_wait(const struct proc *sleeper, bool woken)
+{
+  for (uint dev = 0; dev < NDEV; dev++) {
+    struct barrier *barrier = &trace.barriers[dev];
+    if (woken ? barrier->sleeper == sleeper
+              : barrier->request && sleeper->channel == &barrier->request->io) {
+      barrier->sleeper = woken ? NULL : sleeper;
+      return new_event(woken ? EV_WAKE : EV_SLEEP, dev, NO_BLOCK);
+    }
+  }
+  return NULL;
 }
 
 static void watch_sleeper(const struct proc *sleeper, bool woken)
 {
   const struct buf *bp;
   enum wait_kind waits_for = bwaits_for(sleeper->channel, &bp);
-  if (waits_for == WAITS_ELSEWHERE)
-    return;
+  struct event *event;
 
   acquire(&trace.lock);
-  struct event *event;
-  if (bp && !woken) // it may have marked the buffer wanted
+  if (waits_for == WAITS_ELSEWHERE) {
+    event = new_barrier_wait(sleeper, woken);
+    waits_for = WAITS_FOR_DISK;
+  } else if (!bp) {
+    event = new_event(woken ? EV_WAKE : EV_SLEEP, NODEV, NO_BLOCK);
+  } else if (woken) {
+    event = new_event(EV_WAKE, bp->dev, bp->blkno);
+  } else { // it may have marked the buffer wanted
     event = new_buffer_event(EV_SLEEP, bp->dev, bp->blkno, bp);
-  else
-    event =
-        new_event(woken ? EV_WAKE : EV_SLEEP, bp ? bp->dev : NODEV, bp ? bp->blkno : 0);
-  event->waits_for = waits_for;
-  event->number = sleeper->pid;
-  memcpy(event->woken_name, sleeper->name, sizeof event->woken_name);
+  }
+  if (event) {
+    event->waits_for = waits_for;
+    event->sleeper_pid = sleeper->pid;
+    memcpy(event->sleeper, sleeper->name, sizeof event->sleeper);
+  }
   release(&trace.lock);
 }
 
@@ -168,6 +183,7 @@ static void set_watchers(void *on)
   close_event();
   if (on)
     trace.header->count = trace.header->lost = 0;
+  memset(trace.barriers, 0, sizeof trace.barriers);
   bwatcher = on ? watch_cache : NULL;
   sleep_watcher = on ? watch_sleeper : NULL;
   release(&trace.lock);
@@ -175,7 +191,7 @@ static void set_watchers(void *on)
 
 static void print_summary(void)
 {
-  const struct header *header = trace.header;
+  const struct record_header *header = trace.header;
   printf("trace: stopped; %u events, %lu lost. QEMU's monitor saves them with "
          "`pmemsave 0x%lx %ld trace.bin`\n",
          header->count, header->lost, physical(header),

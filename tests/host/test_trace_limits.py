@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from bio6trace import limits, memory, saved
+from bio6trace import layout, limits, record, saved, version1
 from bio6trace.model import TraceError, new_trace
 from harness import ROOT
 
@@ -30,9 +30,14 @@ def text(trace):
     return json.dumps(trace).encode()
 
 
-def dump(nbuf, count):
-    return memory.HEADER.pack(memory.MAGIC, nbuf, 1, count, 0, 10**7, memory.BUFFER.size,
-                              memory.EVENT.size, b"free")
+def dump(nbuf, count, text=b"source kernel\0lists free\0flag busy\0", text_size=None):
+    return layout.HEADER.pack(layout.MAGIC, layout.VERSION, nbuf, 1, count, text_size or len(text),
+                              0, 10**7, layout.BUFFER.size, layout.EVENT.size) + text
+
+
+def old_dump(nbuf, count):
+    return version1.MAGIC + version1.HEADER.pack(nbuf, 1, count, 0, 10**7, layout.BUFFER.size,
+                                                 version1.EVENT.size, b"free")
 
 
 def save(folder, data, size=0):
@@ -56,11 +61,15 @@ REFUSED = {
     "hollow": (b'{"format":', 100 << 20, "NUL byte"),
     "requests": (text(trace_of(requests(1000, 65535))), 0, "limit of 266,144"),
     "lists": (text(trace_of(lists=["list"] * 65)), 0, "limit of 64"),
-    "dumped events": (dump(0, 2**32 - 1), 3 << 30, "limit of 10,000,000"),
-    "dumped buffers": (dump(50_000_000, 0), 3 << 30, "limit of 400 MiB of memory"),
-    "blank events": (dump(0, 900_000), 3 << 30, "damaged"),
-    "blank buffers": (dump(900_000, 0), 3 << 30, "damaged"),
+    "long text": (dump(0, 0, text_size=2**31), 3 << 30, "limit of 1 MiB"),
+    "long name": (dump(0, 0, text=b"kind " + b"x" * 64), 0, "limit of 63 bytes"),
 }
+for version, make in (1, old_dump), (2, dump):
+    REFUSED |= {
+        f"dumped events {version}": (make(0, 2**32 - 1), 3 << 30, "limit of 10,000,000"),
+        f"dumped buffers {version}": (make(50_000_000, 0), 3 << 30, "limit of 400 MiB of memory"),
+        f"blank events {version}": (make(0, 900_000), 3 << 30, "damaged"),
+        f"blank buffers {version}": (make(900_000, 0), 3 << 30, "damaged")}
 
 
 @pytest.mark.parametrize("case", REFUSED)
@@ -97,8 +106,9 @@ def test_a_trace_may_be_larger_than_a_strange_file(tmp_path, monkeypatch, style)
 
 def test_the_longest_events_that_the_kernel_can_record_fit_the_limit(tmp_path):
     most, name = 2**31 - 1, b"\xff" * 16  # each such byte becomes six
-    after = memory.BUFFER.pack(most, most, most, most, most, most, 0, most, most, most)
-    record = memory.Record(1, name, name, most, memory.KINDS.index("wake"), 7, 0, 2, most, most,
-                           most, 0, after)
-    event = {"time": 86400e6, **memory._event(record, ["x" * 63])}
+    after = layout.BUFFER.pack(most, most, most, most, most, most, 0, most, most, most)
+    names = record.Names({**version1.NAMES, "lists": ["x" * 63], "call": ["bflush_file"]})
+    wake = layout.Record(1, name, name, most, version1.NAMES["kind"].index("wake"), 7, 0, 2, 0, 1,
+                         0, most, most, most, after)
+    event = {"time": 86400e6, **names.event(wake)}
     assert len(json.dumps(event, separators=(",", ":"))) * limits.MAX_EVENTS < limits.MAX_FILE

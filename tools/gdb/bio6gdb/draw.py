@@ -10,11 +10,12 @@ WIDTH = 80
 MOST_QUEUES = 16  # unless all are asked for
 MOST_IN_A_ROW = 24
 NOTABLE = ("B_BUSY", "B_DELWRI", "B_WANTED", "B_LOCKED")  # these decide what getblk does
+ROUTINE = ("B_VALID", "B_READ", "B_ASYNC", "B_DONE")  # nearly every buffer has some of these
 
 
 def label(pool: Pool, buffer: Buffer) -> str:
     """Such as `18`, or `3[delwri]`. It has no space, so a line never breaks inside it."""
-    mask = pool.mask(*NOTABLE, "B_FLUSHING", "B_AHEAD")
+    mask = ~pool.mask(*ROUTINE)
     if not buffer.flags & mask:
         return buffer.name
     marks = (name.removeprefix("B_").lower() for name in flag_names(buffer.flags & mask))

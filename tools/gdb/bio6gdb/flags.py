@@ -6,7 +6,7 @@ from .target import address_of, offset_of, symbol, variable
 
 
 def flag_bits() -> dict[str, int]:
-    """The enum has no name, so it is found through one of its members."""
+    """The enum, which is made from kernel/bflags.h, has no name. A member leads to it."""
     return {field.name: field.enumval for field in symbol("B_BUSY").type.fields()}
 
 

@@ -71,6 +71,8 @@ def _sleeps(events: list[Event], tracks: Tracks, end: float) -> Iterator[Entry]:
     """A sleep lasts until its wakeup, or else until the thread is next seen."""
     def ending(sleep: Event, time: float) -> Entry:
         reason = WAITS.get(sleep["waits_for"], "something").format(sleep["block"])
+        if sleep["waits_for"] == "disk" and sleep["block"] is None:
+            reason = "the disk's flush"
         return {"ph": "X", "cat": "sleep", "name": f"sleeps for {reason}", "ts": sleep["time"],
                 "dur": round(time - sleep["time"], 3), **tracks.of(sleep)}
 

@@ -14,8 +14,8 @@ from harness.console import PROMPT, TIMEOUT
 from harness.disk import escape
 from harness.paths import MKFS
 
-from .memory import read_trace
 from .model import Trace, TraceError
+from .record import read_trace
 
 RAM_START = 0x80000000
 CTRL_P, CTRL_T = "\x10", "\x14"

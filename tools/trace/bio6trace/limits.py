@@ -8,6 +8,8 @@ from .model import TraceError
 MAX_EVENTS = 10_000_000  # that the kernel will record
 MAX_FILE = 8 << 30  # so many events, with the longest names, are less as JSON
 MAX_STRANGE_FILE = 16 << 20  # one that does not begin as a trace does
+MAX_TEXT = 1 << 20  # of a record
+MAX_NAME = 63  # in that text: events repeat it
 MAX_LISTS = 64
 MAX_QUEUES = 1 << 24
 MAX_REQUEST = 1 << 16

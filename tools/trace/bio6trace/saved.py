@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any, Callable, Mapping, NamedTuple
 
-from . import limits, memory
+from . import limits, record
 from .limits import MAX_QUEUES, MAX_REQUEST
 from .model import FORMAT, VERSION, Buffer, Event, Pool, Trace, TraceError, stray_links
 
@@ -50,11 +50,11 @@ OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*{\s*"(?:%b)"\s*:'
 
 
 def load(path: Path) -> Trace:
-    """The file is JSON, or the kernel's own record as QEMU's `pmemsave` wrote it."""
+    """The file is JSON, or a record that QEMU's `pmemsave` or the simulator wrote."""
     try:
         with path.open("rb") as file:
-            trace: Trace = (memory.read_trace(file, path.name)
-                            if file.peek().startswith(memory.MAGIC)
+            trace: Trace = (record.read_trace(file, path.name)
+                            if file.peek().startswith(record.MAGICS)
                             else json.loads(_read_json(file), parse_constant=_refuse_constant))
         check(trace)
     except OSError as error:

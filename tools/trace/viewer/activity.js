@@ -34,8 +34,7 @@ function threadLanes(run) {
     const working = lane.open?.style === "work";
     if (lane.open && !(working && displaced)) lane.open.to = i;
     if (!working || displaced) begin(lane, "work", i, i);
-    const waits = event.kind === "sleep" || (event.kind === "request" && event.op === "flush");
-    if (waits) begin(lane, "asleep", i, Infinity); // bbarrier's sleep has no event
+    if (event.kind === "sleep") begin(lane, "asleep", i, Infinity);
   });
   return [...lanes.values()];
 }

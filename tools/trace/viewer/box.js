@@ -12,11 +12,14 @@ function stateWord(buffer, moving) {
   return has(buffer, "ahead") ? "ahead" : "";
 }
 
+// The box's word and shape stand for these flags. Any other is a tag, whatever its name.
+const UNTAGGED = ["busy", "valid", "delwri", "read", "async", "done", "flushing"];
+
 // The words above it: whatever else is out of the ordinary.
 function tagWords(buffer, word) {
   const { size, holders } = buffer;
   return [
-    ...["wanted", "error", "locked", "age", "ahead"].filter((f) => has(buffer, f) && f !== word),
+    ...buffer.flags.filter((flag) => !UNTAGGED.includes(flag) && flag !== word),
     hasOddSize(buffer) && (size % 1024 ? `${size}B` : `${size / 1024}K`),
     holders > 1 && `×${holders}`,
   ].filter(Boolean).join(" ");

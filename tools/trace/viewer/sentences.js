@@ -10,7 +10,6 @@ function blockPhrase(run, thing) {
 }
 
 function awaited(run, event) {
-  if (event.op === "flush") return "the disk";
   if (event.waits_for === "any") return "any free buffer";
   if (event.waits_for !== "disk") return blockPhrase(run, event);
   return event.block == null ? "the disk" : `the transfer of ${blockPhrase(run, event)}`;
