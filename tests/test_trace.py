@@ -106,6 +106,7 @@ def test_a_trace_from_three_harts_rebuilds_the_kernels_own_dump(traced):
     assert len({event["hart"] for event in events}) > 1
     requests = Counter(event["op"] for event in events if event["kind"] == "request")
     assert (requests["write"], requests["flush"]) == (disk.writes, disk.flushes)
+    assert {e["call"] for e in events if e["interrupt"]} <= {"iodone", "brelse"}
     flush_waits = [e["call"] for e in events if e["kind"] == "sleep" and e["waits_for"] == "disk"
                    and e["block"] is None]
     assert set(flush_waits) <= {"bbarrier"} and len(flush_waits) <= disk.flushes

@@ -190,6 +190,17 @@ def test_sleepers_are_named_until_they_are_woken(page, make_trace):
     assert page["sleepers"].text == ""
 
 
+def test_a_wait_for_a_flush_ends(page, make_trace, tmp_path):
+    (tmp_path / "flush.txt").write_text("queues: 1\nfree: -\nA: getblk 7\nA: bawrite\nfinish 7\n"
+                                        "A: bbarrier\nfinish barrier\n")
+    trace = make_trace(f"SCRIPT={tmp_path}/flush.txt")
+    page.load(trace)
+    page.press(Keys.RIGHT * positions_of(trace, "sleep")[0])
+    assert page["sleepers"].text == "Asleep: A, for the disk"
+    page.press(Keys.END)
+    assert page["sleepers"].text == ""
+
+
 def test_following_a_block_stops_only_at_its_events(page):
     page.load(reader_trace([3, 9, 3, 10, 11, 12, 13]))
     page.press("f", "9", Keys.ENTER)
