@@ -25,7 +25,7 @@ static void relieve_shortage(uint dev, uint blkno)
 }
 
 // The journal's buffers leave no room for this size, so evicting others would not help.
-// That needs a pool as small as the checker's: see size.c.
+// That needs a pool as small as the checker's: see size_rule.c.
 static bool must_await_commit(uint size)
 {
   return pool.bytes[size_index(size)] == 0 && !could_take_page(size);

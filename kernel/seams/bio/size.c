@@ -1,5 +1,10 @@
-// Block sizes. The book's buffers are all alike, so there is only one.
+// Each device's block size. It changes only while nobody uses the device, so no lock.
 #include "bio/cache.h"
+
+// In size_rule.c, which each design may replace. 0 if its pool can serve such blocks.
+int bsize_allowed(uint size);
+
+static uint sizes[NDEV]; // 0 until it is set
 
 uint bmemory(void)
 {
@@ -9,10 +14,14 @@ uint bmemory(void)
 uint bsize(uint dev)
 {
   assert(dev < NDEV);
-  return BSIZE;
+  return sizes[dev] ? sizes[dev] : BSIZE;
 }
 
 int bsetsize(uint dev, uint size)
 {
-  return size == bsize(dev) ? 0 : -EINVAL;
+  assert(dev < NDEV);
+  int error = bsize_allowed(size);
+  if (!error)
+    sizes[dev] = size;
+  return error;
 }

@@ -1,4 +1,4 @@
-// Each device's block size: a power of two, from 512 to 8,192.
+// The block sizes that the pool can serve: a power of two, from 512 to 8,192.
 #include "bio/bsd.h"
 
 // The journal may keep this many buffers locked until its next commit, or half of a
@@ -6,28 +6,13 @@
 // checker has pools below MIN_NBUF, and it has no journal.
 #define JOURNAL_SHARE (MIN_NBUF - 4)
 
-static uint sizes[NDEV]; // 0 until it is set
-
-uint bmemory(void)
-{
-  return BSIZE;
-}
-
-uint bsize(uint dev)
-{
-  assert(dev < NDEV);
-  return sizes[dev] ? sizes[dev] : BSIZE;
-}
-
-int bsetsize(uint dev, uint size)
+int bsize_allowed(uint size)
 {
   uint room = bcache.nbuf - (bcache.nbuf < MIN_NBUF ? 0 : JOURNAL_SHARE);
 
-  assert(dev < NDEV);
   if (size < MIN_BLOCK || size > MAX_BLOCK || (size & (size - 1)) != 0)
     return -EINVAL;
   if (clusters_in(size) > room)
     return -ENOMEM;
-  sizes[dev] = size;
   return 0;
 }
