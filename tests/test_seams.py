@@ -43,7 +43,9 @@ def test_a_header_that_has_moved_answers_to_its_released_name(header, name):
 
 @pytest.mark.parametrize("handout", [False, True], ids=["BIO", "handout"])
 def test_the_driver_sees_a_field_that_is_added_to_struct_buf(tree, tmp_path, handout):
-    (tmp_path / "edit.txt").write_text("file: bio/buf.h\n- uint size;\n+ uint size, added;\n")
+    (tmp_path / "edit.txt").write_text(
+        "file: bio/buf.h\n- B_BARRIER = 1 << 12,\n+ B_BARRIER = 1 << 12, B_MINE = 1 << 13,\n\n"
+        "- uint size;\n+ uint size, added;\n")
     edit = read_edit(tmp_path / "edit.txt")
     if handout:
         exercise = Assignment("fields", ["kernel/bio/buf.h"], folder=tmp_path)

@@ -133,11 +133,15 @@ def read_file(path: Path, place: str) -> str:
 
 
 def read_source(path: Path, place: str) -> str:
-    """A file of the cache, to be changed. bio/buf.h comes with struct buf written into it."""
+    """A file of the cache, to be changed. bio/buf.h comes with struct buf written into it,
+    and with the flags as a plain enum, so that an edit can add to either."""
     code = read_file(shipped(path), place)
     if path.name != "buf.h":
         return code
     header = read_file(KERNEL / "dev/buf.h", place).partition("#pragma once\n\n")[2]
+    names = re.findall(r"FLAG\((B_\w+),", read_file(KERNEL / "bflags.h", place))
+    flags = "".join(f"  {name} = 1 << {bit},\n" for bit, name in enumerate(names))
+    header = re.sub(r"(?s)#define FLAG_NUMBER.*\(FLAG_MASK\) };", f"enum {{\n{flags}}};", header)
     return code.replace('#include "dev/buf.h"\n', f"{header}\n")
 
 

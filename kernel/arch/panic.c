@@ -1,13 +1,8 @@
 // The kernel's last words: where, why, and the calls that led there.
 #include "arch/current.h"
 #include "arch/machine.h"
+#include "arch/symbols.h"
 #include "lib/print.h"
-
-// In address order. See kernel.ld and symbols.awk.
-extern const struct symbol {
-  uint64 address;
-  const char *name;
-} symbols[], symbols_end[];
 
 // With frame pointers, this lies just below the address in register s0.
 struct frame {

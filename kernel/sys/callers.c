@@ -1,12 +1,7 @@
 #include "sys/callers.h"
+#include "arch/symbols.h"
 #include "lib/string.h"
 #include "proc/proc.h"
-
-// The table that a panic's backtrace also uses, in address order.
-extern const struct symbol {
-  uint64 address;
-  const char *name;
-} symbols[], symbols_end[];
 
 static const char *const names[] = {
     NULL,     "iodone",  "getblk",   "geteblk",  "bread",    "breada",
