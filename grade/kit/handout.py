@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import posixpath
 import re
 import shutil
 from hashlib import sha256
@@ -34,6 +35,7 @@ PREBUILT = ("*.flags", "kernel/**/*", "user/**/*", "mkfs/*.[od]", "sim/common/**
 
 ANSWERS = "ANSWERS.md"
 GIVEN = "grade/given.json"  # a digest of each file, as it was handed out
+LINK = re.compile(r"!?\[([^\]]*)\]\(([\w./-]+)(#[^)]*)?\)")  # its words, path and anchor
 MADE_BY_MAKE = re.compile(r"build/.*|fs\.img|\.gdbinit|.*-submission\.zip|.*__pycache__/.*")
 
 
@@ -115,8 +117,20 @@ def _write_docs(exercise: Assignment, tree: Path) -> None:
     for page in [*tree.glob("docs/**/*.md"), *tree.glob("designs/*/README.md")]:
         def relink(link: re.Match[str]) -> str:
             return link[0] if (page.parent / link[2]).exists() else link[1]
-        text = re.sub(r"!?\[([^\]]*)\]\(([\w./-]+)(#[^)]*)?\)", relink, page.read_text("utf-8"))
-        page.write_text(text, "utf-8")
+        page.write_text(LINK.sub(relink, page.read_text("utf-8")), "utf-8")
+
+
+def _move_links(exercise: Assignment, page: Path) -> None:
+    """For a page that has moved from the exercise's folder to the handout's root. An older
+    exercise wrote its links from the root, and those stay as they are."""
+    def relink(link: re.Match[str]) -> str:
+        if not link[2].startswith("../") and (page.parent / link[2]).exists():
+            return link[0]
+        moved = posixpath.normpath(exercise.place.as_posix() + "/" + link[2])
+        if (page.parent / moved).exists():
+            return link[0].replace(f"]({link[2]}", f"]({moved}")
+        return link[1] if (ROOT / moved).exists() else link[0]
+    page.write_text(LINK.sub(relink, page.read_text("utf-8")), "utf-8")
 
 
 def _trim_help(tree: Path) -> None:
@@ -170,6 +184,8 @@ def write_handout(exercise: Assignment, tree: Path) -> None:
     readme = (exercise.folder / "README.md").read_text("utf-8-sig")
     write_files(tree, {"README.md": readme.encode(), ANSWERS: _answer_sheet(readme).encode()})
     _write_docs(exercise, tree)
+    for page in ("README.md", ANSWERS):
+        _move_links(exercise, tree / page)
     _trim_help(tree)
     with (tree / ".gitignore").open("a") as ignored:
         ignored.write("/*-submission.zip\n")
