@@ -1,8 +1,8 @@
 // At mount: who really owns each block, and how many names each inode has.
 //
 // A wrong block number or link count looks fine where it is used, and acting on it would
-// spread the damage to a healthy file. So the audit fences such things off. It repairs
-// nothing: that is fsck's job.
+// spread the damage to a healthy file. So the audit notes such things, and the kernel
+// leaves them alone. It repairs nothing: that is fsck's job.
 #include "fs/dir.h"
 #include "fs/log.h"
 #include "lib/string.h"

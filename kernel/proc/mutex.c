@@ -96,12 +96,18 @@ static int wait_in_line(struct mutex *mutex, bool killable)
   return mutex_held(mutex) ? 0 : -EINTR;
 }
 
+// The slow paths are kept apart, so that the usual ones have no registers to save.
+static __attribute__((noinline)) int contend(struct mutex *mutex, bool killable)
+{
+  assert(!mutex_held(mutex));
+  return try_for_a_while(mutex) ? 0 : wait_in_line(mutex, killable);
+}
+
 static int lock(struct mutex *mutex, bool killable)
 {
   if (current->held)
     panic("mutex_lock may sleep, while holding spinlock \"%s\"", current->held->name);
-  assert(!mutex_held(mutex));
-  return try_for_a_while(mutex) ? 0 : wait_in_line(mutex, killable);
+  return try_lock(mutex) ? 0 : contend(mutex, killable);
 }
 
 void mutex_lock(struct mutex *mutex)
@@ -115,29 +121,32 @@ int mutex_lock_killable(struct mutex *mutex)
 }
 
 // Wakes the first in line: to be the owner, if it has been patient enough, or to try.
-static void pass_on(struct mutex *mutex)
+static __attribute__((noinline)) void pass_on(struct mutex *mutex)
 {
+  acquire(&proc_lock);
   struct proc *heir = mutex->overtakes++ >= MUTEX_OVERTAKES ? mutex->first : NULL;
-
   wake_first(mutex);
   if (heir)
     leave_line(mutex, heir);
   __atomic_store_n(&mutex->owner, heir, __ATOMIC_SEQ_CST);
+  release(&proc_lock);
+}
+
+static __attribute__((noinline)) void wake_latecomer(struct mutex *mutex)
+{
+  acquire(&proc_lock);
+  wake_first(mutex);
+  release(&proc_lock);
 }
 
 void mutex_unlock(struct mutex *mutex)
 {
   assert(mutex_held(mutex));
-  bool awaited = first_in_line(mutex);
-  if (!awaited)
-    __atomic_store_n(&mutex->owner, NULL, __ATOMIC_SEQ_CST);
-  if (!awaited && !first_in_line(mutex))
-    return;
-
-  acquire(&proc_lock);
-  if (awaited)
+  if (first_in_line(mutex)) {
     pass_on(mutex);
-  else
-    wake_first(mutex);
-  release(&proc_lock);
+    return;
+  }
+  __atomic_store_n(&mutex->owner, NULL, __ATOMIC_SEQ_CST);
+  if (first_in_line(mutex))
+    wake_latecomer(mutex);
 }
