@@ -6,7 +6,8 @@ TEST_PRODUCTS += $(KERNEL) $(HOST_TOOLS) $(USER_PROGRAMS) $(GUEST_TESTS)
 WORKERS ?= $(if $(filter 1 2 3,$(CORES)),$(CORES),4)
 
 # Of several Pythons, the one that can run the most tests.
-TEST_PYTHON = $(or $(call python-with,test bench browser),$(call python-with,test bench),$(call python-for,test))
+TEST_PYTHON = $(or $(call python-with,test bench browser),$(call python-with,test bench), \
+  $(call python-with,test),$(call python-for,score))
 
 # $(call pytest,FOLDER)
 pytest = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(TOOLPREFIX) $(TEST_PYTHON) -m pytest \

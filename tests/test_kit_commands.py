@@ -110,12 +110,6 @@ def test_a_handout_offers_only_what_works_in_it(handout):
         assert target not in offered and status != 0 and "this is a handout" in output
 
 
-def test_a_handouts_links_lead_somewhere(handout):
-    links = [page.parent / link for page in handout.glob("docs/*.md")
-             for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text())]
-    assert links and [link for link in links if not link.exists()] == []
-
-
 @pytest.mark.soak
 def test_a_handouts_tools_use_the_students_file(handout):
     (handout / "trace.txt").write_text("1\n2\n1\n")

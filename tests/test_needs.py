@@ -28,8 +28,10 @@ CROSS = r"riscv64-.*-(?!gdb)[^-]*"
 PROGRAMS = {"cc": "cc|gcc|clang|as|ld|nm|objdump|addr2line|atos|dsymutil", "riscv-gcc": CROSS,
             "riscv-gdb": "gdb-multiarch|riscv64-.*-gdb", "host-gdb": "gdb"}
 SITE = """\
-import atexit, sys
+import atexit, os, sys
 sys.modules.update(dict.fromkeys({hidden!r}))
+if "hypothesis" in {hidden!r}:  # a machine without it has no plugin of it either
+    os.environ["PYTEST_ADDOPTS"] = "-p no:hypothesispytest"
 
 @atexit.register
 def note_imports():

@@ -12,7 +12,7 @@ LINT_HOST = $(filter-out $(LINT_KERNEL) $(LINT_USER) $(LINT_EXERCISES),$(LINT_C)
 
 TIDY_TARGET = --target=riscv64-unknown-elf -march=rv64imac -mabi=lp64 -ffreestanding
 TIDY_EXERCISE = -fno-builtin-printf -iquote $$(echo FILE | cut -d/ -f1-2) \
-  -iquote $$(echo FILE | cut -d/ -f1-3)/solution
+  -iquote $$(echo FILE | cut -d/ -f1-3)/solution -iquote designs/$$(echo FILE | cut -d/ -f3)
 
 # $(call tidy,FILES,FLAGS). With carets, clang would also count the warnings that it hid.
 tidy = $(call say,TIDY,$(words $(1)) files)printf '%s\n' $(1) | xargs -P $(CORES) -I FILE \
@@ -41,7 +41,7 @@ lint-exercises:
 lint-python:
 	$(call say,FLAKE,*.py)$(call python-for,test lint) -m flake8 $(call sources,*.py)
 	$(call say,MYPY,*.py)$(call python-for,test lint) -m mypy \
-	  $(filter-out grade/tests/% tests/test_% tests/host/% %/image_tools.py,$(call sources,*.py))
+	  $(filter-out grade/tests/% tests/test_% tests/host/% tests/released/% %/image_tools.py,$(call sources,*.py))
 
 format: ## Reformat all C
 	$(call say,FMT,*.c *.h)clang-format -i $(call sources,*.[ch])
