@@ -227,7 +227,7 @@ def test_a_lost_block_does_not_stop_a_full_disk_from_reusing_space(boot, make_im
 
 def test_a_silent_disk_leaves_the_others_their_share_of_a_small_pool(mounted):
     machine = mounted(bootargs="nbuf=24")
-    machine.check("sync; mkdir m/d; fileop put m/new 0 10 n")
+    machine.check("sync; mkdir m/d; fileop put m/new 0 0 n")  # all is locked, and nothing dirty
     machine.send(f"{SILENCE}fileop put m/new 0 {BSIZE} n; sync &\n")
     await_sleepers(machine, "commit", "of disk 2")
     machine.check("; ".join(f"echo {n} > f{n}" for n in range(20)))
