@@ -47,7 +47,7 @@ class Machine(Console):
         ours, theirs = socket.socketpair()
         argv = [QEMU, "-nodefaults", "-display", "none", "-serial", "stdio",
                 "-chardev", f"socket,id=qmp,fd={theirs.fileno()}",
-                "-mon", "chardev=qmp,mode=control", *config.qemu_options()]
+                "-qmp", "chardev:qmp", *config.qemu_options()]
         for slot, disk in enumerate(disks):
             argv += disk.qemu_options(slot, scratch)
         with theirs:
