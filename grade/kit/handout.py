@@ -23,9 +23,9 @@ INCLUDED = (
     "tools/**/*",
     "grade/build.mk", "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
     "grade/sim/build.mk", "grade/sim/gather.awk", "grade/sim/edits.py", "grade/sim/figures/*",
-    "grade/sim/scenarios/*")
+    "grade/sim/scenarios/*", "grade/workload/**/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
-FOR_STUDENTS = ("exercise.py", "tests/**/*")  # of the exercise's own folder
+FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*")  # of the exercise's own folder
 CACHE = ("bio/*", "seams/bio/*")
 BOOKS_CACHE = "books-cache"
 
