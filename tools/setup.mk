@@ -24,6 +24,7 @@ NEEDS_figures       := sim
 NEEDS_play          := sim
 NEEDS_check         := sim $(if $(filter 1,$(GDB)),host-gdb)
 NEEDS_mutants       := scripts sim
+NEEDS_workloads     := scripts sim
 NEEDS_replay        := scripts sim
 NEEDS_trace         := $(if $(value CMD),build run harness,scripts $(if $(SCRIPT)$(REPLAY),sim))
 NEEDS_picture       := build run harness browser

@@ -75,6 +75,7 @@ def write_tree(exercise: Assignment, tree: Path, files: Files) -> None:
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
     write_files(tree, {**replacements(exercise), **files})
     (tree / MARK).write_text(f"# This tree is a handout.\nHANDOUT := {exercise.name}\n"
+                             f"HANDOUT_FILES := {' '.join(exercise.files)}\n"
                              "include grade/kit/handout.mk\n")
 
 
