@@ -4,18 +4,23 @@
 KERNEL_SOURCES := $(sort $(wildcard kernel/*.[cS] kernel/*/*.[cS]) $(CACHE_SOURCES))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=build/%.o)
 LINKED_OBJECTS := $(KERNEL_OBJECTS)
-KERNEL_CFLAGS = $(TARGET_CFLAGS) $(KERNEL_INCLUDES) -fno-omit-frame-pointer -fno-strict-aliasing
+KERNEL_CFLAGS = $(TARGET_CFLAGS) $(KERNEL_INCLUDES) $(STAND_IN_FLAGS) $(ONLY_WARNINGS) \
+  -fno-omit-frame-pointer -fno-strict-aliasing
 
-build/kernel/%.o: kernel/% kernel/build.mk
+build/kernel/%.o: kernel/% kernel/build.mk | $(STAND_INS)
 	@mkdir -p $(@D)
 	$(call say,CC,$<)$(TARGET_CC) $(KERNEL_CFLAGS) -c $< -o $@
 
+$(CACHE_SOURCES:%=build/%.o): | $(BEFORE_THE_CACHE)
+
 # $(call link-kernel,FLAGS) links $@ from the objects among its prerequisites.
 define link-kernel
-$(call say,LD,$@)$(TARGET_LD) $(1) -T kernel/kernel.ld $(filter %.o,$^) -o build/$(@F).bare
+$(Q)echo $(call with-private-names,$(filter $(addprefix %/,$(BIO_SOURCES:=.o)),$^), \
+  $(filter %.o,$^),$(TOOLPREFIX),kernel/kernel.ld) > build/$(@F).objects
+$(call say,LD,$@)$(TARGET_LD) $(1) -T kernel/kernel.ld @build/$(@F).objects -o build/$(@F).bare
 $(Q)$(TOOLPREFIX)nm -n build/$(@F).bare | awk -f kernel/symbols.awk \
   | $(TARGET_CC) $(TARGET_ARCH_FLAGS) -c -x assembler - -o build/$(@F).symbols
-$(Q)$(TARGET_LD) $(1) -T kernel/kernel.ld $(filter %.o,$^) build/$(@F).symbols -o $@
+$(Q)$(TARGET_LD) $(1) -T kernel/kernel.ld @build/$(@F).objects build/$(@F).symbols -o $@
 endef
 
 kernel/kernel: $(KERNEL_OBJECTS) kernel/kernel.ld kernel/symbols.awk
@@ -30,7 +35,7 @@ VARIANT_SOURCES := $(filter-out $(CACHE_SOURCES),$(KERNEL_SOURCES)) $(BIO_SOURCE
 VARIANT_OWN := $(if $(BIO_HEADERS),$(VARIANT_SOURCES),$(filter-out kernel/%,$(BIO_SOURCES)))
 VARIANT_OBJECTS := $(VARIANT_OWN:%=$(VARIANT_BUILD)/%.o)
 
-$(VARIANT_OBJECTS): $(VARIANT_BUILD)/%.o: % build/kernel.flags kernel/build.mk
+$(VARIANT_OBJECTS): $(VARIANT_BUILD)/%.o: % build/kernel.flags kernel/build.mk | $(BEFORE_THE_CACHE)
 	@mkdir -p $(@D)
 	$(call say,CC,$<)$(TARGET_CC) $(BIO_INCLUDES) $(KERNEL_CFLAGS) -c $< -o $@
 

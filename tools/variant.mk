@@ -9,7 +9,7 @@ EXERCISES := $(patsubst grade/exercises/%/exercise.py,%,$(wildcard grade/exercis
 DESIGN_PATHS := $(filter-out designs/policies,$(patsubst %/bio,%,$(wildcard designs/*/bio))) \
   $(wildcard designs/policies/*.c)
 CHOICES := $(sort $(EXERCISES) $(basename $(notdir $(DESIGN_PATHS))))
-KIT_GOALS := grade grade-class handout autograder submit
+KIT_GOALS := grade grade-class handout autograder submit mutants
 
 OWN_POLICY := $(if $(filter command,$(origin POLICY)),$(POLICY))
 CHOICE := $(if $(HANDOUT)$(filter $(KIT_GOALS),$(MAKECMDGOALS)),,$(EX))
@@ -91,3 +91,5 @@ BIO_INCLUDES := $(if $(and $(BIO),$(wildcard $(BIO)/bio/*.h)),-iquote $(BIO) $(c
 
 # Headers that may change any object. No shipped file includes the policies' headers.
 BIO_HEADERS := $(if $(POLICY_FILE),,$(if $(BIO),$(wildcard $(BIO)/bio/*.h)))
+
+include tools/student/rules.mk

@@ -18,17 +18,20 @@ PLAIN_DIRECTIVES = {"define", "undef", "if", "ifdef", "ifndef", "elif", "else", 
 
 # Assembly, code that runs unasked, ways round the checker, and ways to disguise these words.
 FORBIDDEN = re.compile(
-    r"""\b_*(?:asm|constructor|destructor|section|ifunc|no_sanitize\w*|no_address_safety_analysis
-             |disable_sanitizer_instrumentation)_*\b
-        | \b(?:_Pragma|__(?:asan|cxa|sanitizer|wrap|real)_\w*) | \b(?:u8|[uUL])?R(?=")
-        | (?<=[^,\s])\s*(?:\#\#|%:%:)""", re.VERBOSE)
+    r"""\b_*asm_*\b | \b(?:_Pragma|__(?:asan|tsan|ubsan|cyg|cxa|sanitizer|wrap|real)_\w*)
+        | \b(?:u8|[uUL])?R(?=") | (?<=[^,\s])\s*(?:\#\#|%:%:)""", re.VERBOSE)
+# In code that has no attribute, these are names like any other.
+ATTRIBUTE = re.compile(r"__attribute|(?:\[|<:)\s*(?:\[|<:)")
+FORBIDDEN_ATTRIBUTES = re.compile(
+    r"""\b_*(?:constructor|destructor|section|ifunc|symver|no_sanitize\w*|no_instrument_function
+             |no_address_safety_analysis|disable_sanitizer_instrumentation)_*\b""", re.VERBOSE)
 
 # The rest of the kernel, as the cache may see it, under the host's names.
 SERVICES = {"acquire", "release", "holding", "kernel_sleep", "wakeup", "clock_now", "strategy",
             "alloc_forever", "kernel_printf", "panic_at", "memset", "memcpy", "memmove", "memcmp",
             "strlen", "strcmp", "strncmp"}
 FROM_THE_COMPILER = re.compile(
-    r"_*(?:(?:odr_|wrap___|start_|stop_)?asan|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
+    r"_*(?:(?:odr_|wrap___|start_|stop_)?asan|tsan_|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
     r"|__[a-z]+[dt]i[23]"  # such as __popcountdi2
     r"|_*bzero|__cxa_atexit|__dso_handle|__chkstk_darwin")  # on macOS
 
@@ -45,21 +48,25 @@ def _is_kernel_header(operand: str) -> bool:
     return bool(name and not posixpath.normpath(f"bio/{name[1]}").startswith(".."))
 
 
-def _offences(source: str) -> Iterator[str]:
-    code = _without_comments(source)
+def _offences(code: str, has_attributes: bool) -> Iterator[str]:
     for found in DIRECTIVE.finditer(code):
         word, operand = found[1], found[2].strip()
         if not (word in PLAIN_DIRECTIVES or (word, operand) == ("pragma", "once")
                 or (word == "include" and _is_kernel_header(operand))):
             yield found[0].strip()
-    for found in FORBIDDEN.finditer(COMMENT_OR_LITERAL.sub('""', code)):
-        yield found[0].strip()
+    code = re.sub(r"(?m)^[^\S\n]*#[^\S\n]*include\b.*", "", code)  # as of <asm-generic/errno.h>
+    for pattern in (FORBIDDEN, FORBIDDEN_ATTRIBUTES) if has_attributes else (FORBIDDEN,):
+        for found in pattern.finditer(COMMENT_OR_LITERAL.sub('""', code)):
+            yield found[0].strip()
 
 
 def screen_sources(sources: Mapping[str, bytes]) -> None:
     """This comes before the compiler, whose messages would quote any file that is included."""
-    for path, code in sources.items():
-        if offences := list(dict.fromkeys(_offences(code.decode(errors="replace")))):
+    codes = {path: _without_comments(source.decode(errors="replace"))
+             for path, source in sources.items()}
+    has_attributes = any(map(ATTRIBUTE.search, codes.values()))
+    for path, code in codes.items():
+        if offences := list(dict.fromkeys(_offences(code, has_attributes))):
             raise Lost("plain C, which includes only the kernel's headers",
                        f"{path} uses what is not allowed: {', '.join(offences)}")
 
@@ -76,10 +83,13 @@ def _symbols(sandbox: Sandbox, objects: Iterable[str]) -> tuple[set[str], set[st
             {name for name, undefined in names if undefined})
 
 
-def screen_objects(sandbox: Sandbox, files: Sequence[str], folder: str) -> None:
-    """`folder` has the objects of one program, into which the student's `files` are linked."""
+def screen_objects(sandbox: Sandbox, files: Sequence[str], folder: str, program: str) -> None:
+    """`folder` has the objects of `program`, into which the student's `files` are linked."""
     tree = sandbox.tree
-    objects = {str(path.relative_to(tree)) for path in (tree / folder).rglob("*.c.o")}
+    compiled = [path.relative_to(tree) for path in (tree / folder).rglob("*.c.o")]
+    # Where tools/student/private.sh has hidden a helper's name, its copy is what was linked.
+    copies = "build/private/" + program.removeprefix("build/")
+    objects = {str(copies / path if (tree / copies / path).exists() else path) for path in compiled}
     kernel = {path for path in objects if "/kernel/" in path}
     own = {path for path in kernel if path.removesuffix(".o").endswith(tuple(files))}
     if not own:
@@ -95,7 +105,7 @@ def screen_objects(sandbox: Sandbox, files: Sequence[str], folder: str) -> None:
     outside = used - kernel_defines - SERVICES
     if names := sorted(name for name in outside if not FROM_THE_COMPILER.fullmatch(name)):
         raise Lost("the cache uses only what kernel/bio/cache.h allows",
-                   f"it refers to {', '.join(names)}")
+                   f"it refers to {', '.join(names)}, which the kernel does not offer it")
     taken = (defined & grader_uses - declared) | (defined & SERVICES) | {
         name for name in defined if name.startswith("_")}
     if names := sorted(name for name in taken if not FROM_THE_COMPILER.fullmatch(name)):

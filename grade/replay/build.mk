@@ -7,9 +7,8 @@ REPLAY_BUILD := build/replay/$(if $(BIO_HEADERS),$(BIO_NAME),common)
 REPLAY_CACHE := $(PORTABLE_SOURCES:%=$(REPLAY_BUILD)/%.o)
 REPLAY_OBJECTS := $(REPLAY_CACHE) $(patsubst %,$(REPLAY_BUILD)/%.o,$(wildcard grade/replay/*.c))
 
-# A warning in a student's file is no reason to stop.
-$(REPLAY_CACHE): REPLAY_CFLAGS := $(RENAME) $(if $(BIO),-Wno-error) \
-  -Werror=implicit-function-declaration
+$(REPLAY_CACHE): REPLAY_CFLAGS := $(CACHE_ON_HOST)
+$(REPLAY_CACHE): | $(BEFORE_THE_CACHE)
 
 $(REPLAY_OBJECTS): $(REPLAY_BUILD)/%.o: % build/host.flags grade/replay/build.mk
 	@mkdir -p $(@D)
@@ -19,7 +18,7 @@ $(REPLAY_OBJECTS): $(REPLAY_BUILD)/%.o: % build/host.flags grade/replay/build.mk
 # The folder's date changes when a file leaves it.
 $(REPLAY_DRIVER): $(REPLAY_OBJECTS) $(if $(BIO),$(BIO)/bio)
 	@mkdir -p $(@D)
-	$(call say,LD,$@)$(CC) $(REPLAY_OBJECTS) -o $@
+	$(call say,LD,$@)$(CC) $(call with-private-names,$(REPLAY_CACHE),$(REPLAY_OBJECTS)) -o $@
 
 -include $(REPLAY_OBJECTS:.o=.d)
 TEST_PRODUCTS += $(REPLAY_DRIVER)

@@ -1,8 +1,6 @@
 // Each device's block size. It changes only while nobody uses the device, so no lock.
+#include "bio/size.h"
 #include "bio/cache.h"
-
-// In size_rule.c, which each design may replace. 0 if its pool can serve such blocks.
-int bsize_allowed(uint size);
 
 static uint sizes[NDEV]; // 0 until it is set
 
