@@ -30,8 +30,10 @@ def say(line: str) -> None:
     print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
-def show(mark: Mark) -> None:
-    say(report.mark_text(mark))
+def show_progress(mark: Mark) -> None:
+    """A terminal gets a character for each part, since the table comes only at the end."""
+    if sys.stdout.isatty():
+        print("F" if mark.lost else ".", end="", flush=True)
 
 
 def warn_if_not_isolated() -> None:
@@ -75,16 +77,16 @@ def files_from(exercise: Exercise, source: str) -> Files:
 
 def grade(args: argparse.Namespace) -> int:
     exercise = chosen(args, hidden=False)
-    say(f"{exercise.name}: {exercise.title}\n")
+    say(f"{exercise.name}: {exercise.title}")
     report.remove_results(BUILD / "results")
     if IN_HANDOUT and not args.source:
         own_tree = sandbox.Sandbox(ROOT, isolated=False)
-        marks = mark_tree(exercise, own_tree, seed(args), progress=show)
+        marks = mark_tree(exercise, own_tree, seed(args), progress=show_progress)
     else:
         files = files_from(exercise, args.source or "solution")
-        marks = grade_files(exercise, files, seed=seed(args), progress=show)
+        marks = grade_files(exercise, files, seed=seed(args), progress=show_progress)
     report.write_results(exercise, marks, BUILD / "results")
-    say(f"Wrote results.json and results.xml in build/results/\n{report.score_text(marks)}")
+    say(f"\n{report.summary(marks)}")
     return int(any(mark.lost for mark in marks))
 
 

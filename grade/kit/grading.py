@@ -19,13 +19,17 @@ SIM = "build/sim/shipped/sim"
 REPLAY_DRIVER = "build/replay/shipped/driver"
 COMPILES = "the code compiles"
 OBJECTS = {SIM: "build/sim/common", REPLAY_DRIVER: "build/replay/common"}
+MAKES_OWN_LINES = re.compile(r"(?m)^(?:  [A-Z]+ +\S+|make\S*: \*\*\* (?:\[|Waiting|Deleting).*)\n")
 
 
 class Grading:
-    def __init__(self, exercise: Assignment, sandbox: Sandbox, seed: int = 1) -> None:
+    def __init__(self, exercise: Assignment, sandbox: Sandbox, seed: int = 1,
+                 explains: bool = True) -> None:
         self.exercise, self.sandbox, self.tree = exercise, sandbox, sandbox.tree
         self.seed = seed  # for whatever a part makes up at random
-        self._built: dict[str, Lost | None] = {}
+        self.explains = explains  # false when only the mark matters
+        self._built: set[str] = set()
+        self.unbuildable: Lost | None = None  # one build's failure stands for all later ones
         self.cleanup = ExitStack()  # closed at the end of each part
 
     def path(self, name: str) -> str:
@@ -34,14 +38,16 @@ class Grading:
         return str(own) if name.startswith(("tests/", "hidden/")) else name
 
     def build(self, target: str) -> None:
-        if target not in self._built:
-            try:
-                self._screen_and_build(target)
-                self._built[target] = None
-            except Lost as lost:
-                self._built[target] = lost
-        if failure := self._built[target]:
-            raise failure
+        if target in self._built:
+            return
+        if self.unbuildable:
+            raise self.unbuildable
+        try:
+            self._screen_and_build(target)
+        except Lost as lost:
+            self.unbuildable = lost
+            raise
+        self._built.add(target)
 
     def _screen_and_build(self, target: str) -> None:
         files = self.exercise.files
@@ -50,9 +56,9 @@ class Grading:
         screen_sources({path: (self.tree / path).read_bytes() for path in files})
         ran = self.sandbox.run(["make", "-s", "-j2", target], writable=True)
         if ran.status != 0:
-            raise Lost(COMPILES, ran.output, "make grade")
+            raise Lost(COMPILES, MAKES_OWN_LINES.sub("", ran.output) or ran.output, "make grade")
         if target in OBJECTS:
-            screen_objects(self.sandbox, files, OBJECTS[target])
+            screen_objects(self.sandbox, files, OBJECTS[target], target)
 
     def sim(self, *arguments: str) -> Ran:
         self.build(SIM)

@@ -20,6 +20,7 @@ from .versions import Files
 
 # What reading an image may raise, once a student's kernel has written to it.
 BAD_IMAGE = (ValueError, LookupError, struct.error, FileNotFoundError, NotADirectoryError)
+NOT_RUN = "not run: an unsafe cache may pass or fail by luck"
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,8 @@ def _mark(grading: Grading, part: Part, earlier: Sequence[Mark]) -> Mark:
     unsafe = [mark.part for mark in earlier
               if mark.lost and mark.part.guards_qemu and mark.part.hidden <= part.hidden]
     if part.stage == Stage.QEMU and unsafe:
-        return Mark(part, Lost(f'"{unsafe[0].name}" passes first',
-                               "not run: an unsafe cache may pass or fail by luck",
-                               "make grade"))
+        return Mark(part, grading.unbuildable
+                    or Lost(f'"{unsafe[0].name}" passes first', NOT_RUN, "make grade"))
     try:
         with grading.cleanup:
             part.test(grading)
@@ -64,8 +64,8 @@ def _mark(grading: Grading, part: Part, earlier: Sequence[Mark]) -> Mark:
 
 
 def mark_tree(exercise: Exercise, sandbox: Sandbox, seed: int = 1, last_stage: Stage = Stage.QEMU,
-              progress: Progress = lambda mark: None) -> list[Mark]:
-    grading = Grading(exercise, sandbox, seed)
+              progress: Progress = lambda mark: None, explains: bool = True) -> list[Mark]:
+    grading = Grading(exercise, sandbox, seed, explains)
     marks: list[Mark] = []
     for part in exercise.parts:
         if part.stage <= last_stage:

@@ -9,9 +9,16 @@ from xml.etree import ElementTree
 
 from .errors import Lost
 from .exercise import Exercise
-from .marking import Mark, Outcome
+from .grading import COMPILES
+from .marking import NOT_RUN, Mark, Outcome
 
 MAX_LINES = 70  # of what happened
+EVERY_FAILURE = "report.txt"
+
+# In the simulator's reports.
+BROKEN_RULE = re.compile(r"(?m)^Broken \w+ rule \((.+?)\)")
+STUDENTS_LINE = re.compile(r"(?m)^(\S+\.[ch]:\d+): ")
+FAILING_DISK = re.compile(r"(?m)^fail |with an error")
 
 
 def _without_controls(text: str) -> str:
@@ -34,10 +41,26 @@ def explain(lost: Lost) -> str:
             f"To repeat it: {printable(lost.repeat or 'make grade')}")
 
 
-def mark_text(mark: Mark) -> str:
+def _explain_once(mark: Mark, marks: Sequence[Mark]) -> str:
+    """Refers to an earlier part that failed in just the same words, if its reader can see that."""
+    if not mark.lost:
+        return ""
+    words = explain(mark.lost)
+    first = next((other for other in marks if other.lost and explain(other.lost) == words
+                  and other.part.hidden <= mark.part.hidden), mark)
+    if first is mark or mark.lost.happened == NOT_RUN:
+        return words
+    return f'Expected: {printable(mark.lost.expected)}\nHappened: as in "{first.part.name}"'
+
+
+def _row(mark: Mark) -> str:
     part = mark.part
-    line = f"{'FAIL' if mark.lost else 'ok':4} {mark.earned:3}/{part.points:<3} {part.name}"
-    return f"{line}\n{textwrap.indent(explain(mark.lost), ' ' * 6)}\n" if mark.lost else line
+    return f"{'FAIL' if mark.lost else 'ok':4} {mark.earned:3}/{part.points:<3} {part.name}"
+
+
+def mark_text(mark: Mark, among: Sequence[Mark] = ()) -> str:
+    why = textwrap.indent(_explain_once(mark, among), " " * 6)
+    return f"{_row(mark)}\n{why}\n" if why else _row(mark)
 
 
 def score(marks: Sequence[Mark]) -> tuple[int, int]:
@@ -48,8 +71,39 @@ def score_text(marks: Sequence[Mark]) -> str:
     return "Score: {}/{}".format(*score(marks))
 
 
+def _fault(lost: Lost) -> object:
+    """Equal for failures that one mistake explains: those that break one rule at one line."""
+    rule, line = BROKEN_RULE.search(lost.happened), STUDENTS_LINE.search(lost.happened)
+    return (rule[1], line[1]) if rule and line else explain(lost)
+
+
+def _obscurity(lost: Lost) -> tuple[bool, bool]:
+    """Among equals, the exercise's own order leads from the simple to the subtle."""
+    return lost.happened == NOT_RUN, bool(FAILING_DISK.search(lost.happened))
+
+
+def summary(marks: Sequence[Mark]) -> str:
+    """For a terminal: the plainest failure in full, and then the table of marks."""
+    failures = [(mark, mark.lost) for mark in marks if mark.lost]
+    rows = [_row(mark) for mark in marks]
+    if not failures:
+        return "\n".join([*rows, score_text(marks)])
+    first, told = min(failures, key=lambda failure: _obscurity(failure[1]))
+    width = max(len(_row(mark)) for mark, _ in failures)
+    for at, mark in enumerate(marks):
+        if mark.lost:
+            remark = ("told above" if mark is first else
+                      "the same fault" if _fault(mark.lost) == _fault(told) else
+                      "not run" if mark.lost.happened == NOT_RUN else
+                      f"see build/results/{EVERY_FAILURE}")
+            rows[at] = f"{rows[at]:{width}}  ({remark})"
+    heading = [] if told.expected == COMPILES else [f'Start with "{first.part.name}".']
+    return "\n".join([*heading, explain(told), "", *rows, score_text(marks)])
+
+
 def full_text(outcome: Outcome) -> str:
-    sections = ["\n".join(map(printable, outcome.notes)), "\n".join(map(mark_text, outcome.marks)),
+    sections = ["\n".join(map(printable, outcome.notes)),
+                "\n".join(mark_text(mark, outcome.marks) for mark in outcome.marks),
                 score_text(outcome.marks)]
     if outcome.answers is not None:
         sections += ["---- ANSWERS.md ----", _without_controls(outcome.answers).strip("\n")]
@@ -68,7 +122,7 @@ def as_json(exercise: Exercise, marks: Sequence[Mark],
             "tests": [{"name": mark.part.name, "score": mark.earned,
                        "max_score": mark.part.points,
                        "status": "failed" if mark.lost else "passed",
-                       "output": explain(mark.lost) if mark.lost else "",
+                       "output": _explain_once(mark, marks),
                        "visibility": "after_published" if mark.part.hidden else "visible"}
                       for mark in marks]}
 
@@ -88,7 +142,7 @@ def as_junit(exercise: Exercise, marks: Sequence[Mark]) -> bytes:
 
 def remove_results(folder: Path) -> None:
     """So that a run that fails does not leave another's marks standing."""
-    for name in ("results.json", "results.xml"):
+    for name in ("results.json", "results.xml", EVERY_FAILURE):
         (folder / name).unlink(missing_ok=True)
 
 
@@ -96,3 +150,4 @@ def write_results(exercise: Exercise, marks: Sequence[Mark], folder: Path) -> No
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "results.json").write_text(json.dumps(as_json(exercise, marks), indent=2) + "\n")
     (folder / "results.xml").write_bytes(as_junit(exercise, marks))
+    (folder / EVERY_FAILURE).write_text(full_text(Outcome(list(marks), [])), "utf-8")
