@@ -1,8 +1,10 @@
-"""Every exercise in grade/exercises/: its marks, its README and its handout."""
+"""Every exercise in grade/exercises/: its marks and its handout."""
 
+import getopt
 import json
 import os
 import re
+import shlex
 import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -12,8 +14,10 @@ import pytest
 from harness import ROOT
 from harness.process import Process
 from kit.exercise import Stage, load, names
+from kit.grading import Grading
 from kit.handout import write_handout
 from kit.marking import grade_files
+from kit.parts import MAKE_CHECK_SEEDS
 from kit.report import explain, mark_text, score
 from kit.versions import edited, solution, starter, wrong_solutions
 from sim.edits import read_edit
@@ -52,11 +56,11 @@ def runs_in(files):
     return set().union(*map(runs_of_code, files.values()))
 
 
-def make_grade(tree):
+def make(tree, *words):
     """As from a student's shell, which has none of the outer make's variables."""
     env = {name: value for name, value in os.environ.items()
            if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "PYTHONPATH")}
-    process = Process(["make", "grade"], 1200, cwd=tree, env=env)
+    process = Process(["make", *words], 1200, cwd=tree, env=env)
     process.input.close()
     with process.output:
         output = process.output.read().decode(errors="replace")
@@ -76,11 +80,32 @@ def reported_score(tree, exercise):
     return results["score"]
 
 
+def searches(words):
+    """Each scenario that `sim check` tries with these arguments, and the kind of its rules."""
+    options, paths = getopt.gnu_getopt(words, "", ["checks=", "seed=", "random=", "command="])
+    given = {"--checks": "all", "--seed": 1, "--random": MAKE_CHECK_SEEDS, **dict(options)}
+    first = int(given["--seed"])
+    return [(scenario, given["--checks"])
+            for scenario in [*paths, *range(first, first + int(given["--random"]))]]
+
+
 @each_exercise
-def test_the_solution_gets_full_marks_on_the_host(name):
-    exercise = load(name)
+def test_the_solution_gets_full_marks_on_the_host_and_so_passes_make_check(name, tmp_path,
+                                                                           monkeypatch):
+    exercise, searched, sim = load(name), [], Grading.sim
+
+    def spy(grading, command, *words, **options):
+        searched.extend(searches(words) if command == "check" else [])
+        return sim(grading, command, *words, **options)
+
+    monkeypatch.setattr(Grading, "sim", spy)
     marks = grade_files(exercise, solution(exercise), Stage.CHECKER)
     assert marks and not losses(marks), losses(marks)
+    assert len(searched) == len(dict(searched)), "a scenario was searched twice"
+
+    write_handout(exercise, tmp_path / name)
+    [line] = re.findall(r"/sim check (.*)", make(tmp_path / name, "-n", "check")[1])
+    assert set(searched) >= set(searches(shlex.split(line)))
 
 
 @each_exercise
@@ -89,17 +114,6 @@ def test_the_starter_builds_and_loses_marks_on_the_host(name):
     marks = grade_files(exercise, starter(exercise), Stage.CHECKER)
     assert compiled(marks), losses(marks)
     assert losses(marks)
-
-
-@each_exercise
-def test_the_readme_gives_the_points_and_the_files(name):
-    exercise = load(name)
-    readme = (exercise.folder / "README.md").read_text()
-    rows = re.findall(r"(?m)^\| *(.+?) *\| *(\d+) *\|$", readme.partition("## Points")[2])
-    table = {part: int(points) for part, points in rows if part.lower() != "total"}
-    assert table == {part.name: part.points for part in exercise.parts}
-    assert sum(table.values()) == 100
-    assert [path for path in exercise.files if path not in readme] == []
 
 
 @each_exercise
@@ -145,12 +159,12 @@ def test_a_handout_stands_alone_and_passes_once_it_is_solved(tmp_path):
     write_handout(exercise, tmp_path / "written")
     tree = shutil.move(tmp_path / "written", tmp_path / "elsewhere")
 
-    status, output = make_grade(tree)
+    status, output = make(tree, "grade")
     assert status != 0 and "not written yet" in output, output
     assert reported_score(tree, exercise) == 0
 
     shutil.copy(ROOT / "kernel/bio/getblk.c", tree / "kernel/bio")
-    status, output = make_grade(tree)
+    status, output = make(tree, "grade")
     assert status == 0, output
     assert reported_score(tree, exercise) == 100
 

@@ -3,7 +3,7 @@
 from .errors import KitError, Lost
 from .exercise import Exercise, Part, Stage
 from .grading import Grading
-from .parts import boots, check, play, safety, survives_a_crowd
+from .parts import all_of, boots, check, keeps_policy, play, safety, survives_a_crowd
 
-__all__ = ["Exercise", "Grading", "KitError", "Lost", "Part", "Stage", "boots", "check", "play",
-           "safety", "survives_a_crowd"]
+__all__ = ["Exercise", "Grading", "KitError", "Lost", "Part", "Stage", "all_of", "boots", "check",
+           "keeps_policy", "play", "safety", "survives_a_crowd"]

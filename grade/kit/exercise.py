@@ -31,11 +31,17 @@ class Part:
     # If this part is lost, QEMU is not run: a racy kernel would not get the same mark twice.
     guards_qemu: bool = False
     hidden: bool = False
+    checks_policy: bool = False  # it runs the checker with the policy rules
 
 
 @dataclass(frozen=True)
 class Exercise(Assignment):
     parts: Sequence[Part]
+
+    @property
+    def checks(self) -> str:
+        """The handout's default for CHECKS, so that `make check` asks what the grader does."""
+        return "all" if any(part.checks_policy for part in self.parts) else "safety"
 
 
 def names() -> list[str]:

@@ -14,6 +14,7 @@ from sim.edits import shipped
 
 from .assignment import IN_HANDOUT, MARK, Assignment
 from .errors import KitError
+from .exercise import Exercise
 from .versions import FOR_FREELIST, Files, design_of, replacements, starter
 
 # A list of what goes in, so that nothing added to the project later can leak by default.
@@ -68,15 +69,16 @@ def _restore_the_books_cache(exercise: Assignment, tree: Path) -> None:
     copy_matching(exercise.folder / BOOKS_CACHE, CACHE, tree / "kernel")
 
 
-def write_tree(exercise: Assignment, tree: Path, files: Files) -> None:
+def write_tree(exercise: Exercise, tree: Path, files: Files) -> None:
     copy_matching(ROOT, INCLUDED, tree)
     if exercise.is_whole_freelist and IN_HANDOUT:
         _restore_the_books_cache(exercise, tree)
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
     write_files(tree, {**replacements(exercise), **files})
+    checks = "CHECKS ?= safety\n" if exercise.checks == "safety" else ""
     (tree / MARK).write_text(f"# This tree is a handout.\nHANDOUT := {exercise.name}\n"
                              f"HANDOUT_FILES := {' '.join(exercise.files)}\n"
-                             "include grade/kit/handout.mk\n")
+                             f"{checks}include grade/kit/handout.mk\n")
 
 
 def add_hidden(exercise: Assignment, tree: Path) -> None:
@@ -94,7 +96,7 @@ def _remove_stale_objects(tree: Path, replaced: set[str]) -> None:
             record.unlink()
 
 
-def write_grading_tree(exercise: Assignment, tree: Path, files: Files) -> None:
+def write_grading_tree(exercise: Exercise, tree: Path, files: Files) -> None:
     """A handout's code with these files in it, and with all else built already."""
     write_tree(exercise, tree, files)
     add_hidden(exercise, tree)
@@ -175,7 +177,7 @@ def _worked_on(tree: Path) -> list[str]:
     return [path for path, digest in _digests(tree).items() if given.get(path) != digest]
 
 
-def write_handout(exercise: Assignment, tree: Path) -> None:
+def write_handout(exercise: Exercise, tree: Path) -> None:
     """Replaces an earlier handout, unless someone has worked in it."""
     files = starter(exercise)
     if edited := _worked_on(tree):

@@ -1,21 +1,18 @@
 """The parts that most exercises are made of."""
 
 import re
+from dataclasses import replace
 from typing import Sequence
 
-from .errors import KitError, Lost
-from .exercise import Part, Stage
+from harness import GuestError
+
+from .errors import Lost
+from .exercise import Exercise, Part, Stage
 from .grading import Grading
-from .sandbox import Ran
+from .search import SCENARIOS, search
 
-SCENARIOS = "grade/sim/scenarios"
-BAD_INPUT = 2  # the simulator's exit status
-
-
-def _passed(ran: Ran) -> bool:
-    if ran.status == BAD_INPUT and re.search(r"(?m)^\S+\.txt:", ran.output):
-        raise KitError(ran.output)
-    return ran.status == 0
+MAKE_CHECK_SEEDS = 1000  # the random scenarios of a plain `make check`, from seed 1
+MOST_EXTRA_SEEDS = 300  # that SEED= adds to a part
 
 
 def play(name: str, points: int, *scripts: str) -> Part:
@@ -33,45 +30,69 @@ def play(name: str, points: int, *scripts: str) -> Part:
     return Part(name, points, Stage.FIGURES, test)
 
 
+def _paths(grading: Grading, scenario: str) -> list[str]:
+    path = grading.path(scenario) if "/" in scenario else f"{SCENARIOS}/{scenario}.txt"
+    if "*" not in path:
+        return [path]
+    return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(path))
+
+
 def check(name: str, points: int, scenarios: Sequence[str] = (), *, policy: bool = False,
           seeds: int = 0, guards_qemu: bool = False) -> Part:
-    """The checker must find nothing in these scenarios, nor in `seeds` random ones.
+    """The checker must find nothing in these scenarios, nor in the first `seeds` random ones.
+    The grading's own seed adds more of those, and takes none away.
 
-    A scenario is the name of a shipped one, or "tests/NAME.txt"; "*" is all the shipped ones.
+    A scenario is the name of a shipped one, or "tests/NAME.txt". Either may have a "*".
     """
-    def paths(grading: Grading) -> list[str]:
-        shipped = sorted(path.stem for path in (grading.tree / SCENARIOS).glob("*.txt"))
-        chosen = [one for scenario in scenarios for one in (shipped if scenario == "*"
-                                                            else [scenario])]
-        return [grading.path(one) if "/" in one else f"{SCENARIOS}/{one}.txt" for one in chosen]
-
     def test(grading: Grading) -> None:
-        own = [path for path in paths(grading) if not path.startswith(SCENARIOS)]
-        again = "make check" + ("" if policy else " CHECKS=safety")
-        if own:
-            again += f" SCENARIOS='{' '.join([*own, SCENARIOS + '/*.txt'])}'"
-        ran = grading.sim("check", "--checks", "all" if policy else "safety", "--command", again,
-                          "--seed", str(grading.seed), "--random", str(seeds), *paths(grading))
-        if not _passed(ran):
-            repeat = re.search(r"make check.* REPLAY=\S*", ran.output)
-            raise Lost("no schedule breaks a rule", ran.output, repeat[0] if repeat else again)
-    return Part(name, points, Stage.CHECKER, test, guards_qemu)
+        paths = [path for scenario in scenarios for path in _paths(grading, scenario)]
+        extra = range(grading.seed, grading.seed + min(seeds, MOST_EXTRA_SEEDS))
+        later = isinstance(grading.exercise, Exercise) and grading.exercise.checks == "all"
+        search(grading, [*paths, *range(1, seeds + 1), *extra], policy, later)
+    return Part(name, points, Stage.CHECKER, test, guards_qemu, checks_policy=policy)
 
 
-def safety(points: int) -> Part:
-    """Every safety rule, in every shipped scenario and in random ones. It guards QEMU."""
-    return check("safe in every schedule", points, ["*"], seeds=300, guards_qemu=True)
+def keeps_policy(name: str, points: int, more: Sequence[str] = ()) -> Part:
+    """All that `make check` does, with the policy rules or the exercise's own, and any `more`
+    scenarios."""
+    return check(name, points, [*more, "*"], policy=True, seeds=MAKE_CHECK_SEEDS)
+
+
+def safety(points: int, *, policy: bool = False) -> Part:
+    """All that `make check CHECKS=safety` does, or with `policy`, `make check`. It guards QEMU."""
+    return check("safe in every schedule", points, ["*"], policy=policy, seeds=MAKE_CHECK_SEEDS,
+                 guards_qemu=True)
+
+
+def all_of(*parts: Part, named: Part | None = None) -> Part:
+    """One part that needs all of these. It has the name and points of `named`, or of the first."""
+    def test(grading: Grading) -> None:
+        for part in parts:
+            part.test(grading)
+    return replace(named or parts[0], test=test, stage=max(part.stage for part in parts),
+                   checks_policy=any(part.checks_policy for part in parts))
+
+
+def _copies_a_file(grading: Grading, nbuf: int | None) -> None:
+    contents = b"".join(b"%7d\n" % line for line in range(6000))
+    pool, setting = (f"{nbuf} buffers", f" NBUF={nbuf}") if nbuf else ("the default pool", "")
+    repeat = f"make qemu{setting}, then: cp sh one; cat one > two; wc sh two"
+    try:
+        machine = grading.boot({"big": contents}, bootargs=f"nbuf={nbuf}" if nbuf else "")
+        machine.check("cp big one; cat one > two")
+        machine.halt()
+    except GuestError as error:
+        raise Lost(f"the kernel keeps running on {pool}", str(error), repeat) from error
+    if not machine.image.exists("/two") or machine.image.read("/two") != contents:
+        raise Lost(f"on {pool}, a copy of a file is whole on the disk after halt", "it differs",
+                   repeat)
 
 
 def boots(points: int) -> Part:
+    """On the default pool too. The name stays, because instructors' READMEs quote it."""
     def test(grading: Grading) -> None:
-        contents = b"".join(b"%7d\n" % line for line in range(6000))
-        machine = grading.boot({"big": contents}, bootargs="nbuf=16")
-        machine.check("cp big one; cat one > two")
-        machine.halt()
-        if not machine.image.exists("/two") or machine.image.read("/two") != contents:
-            raise Lost("a copy of a file is whole on the disk after halt", "it differs",
-                       "make qemu NBUF=16, then: cp sh one; cat one > two; wc sh two")
+        _copies_a_file(grading, 16)
+        _copies_a_file(grading, None)
     return Part("boots, and copies a file on 16 buffers", points, Stage.QEMU, test)
 
 

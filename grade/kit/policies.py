@@ -54,8 +54,10 @@ def replays(trace: str, points: int, expected: Mapping[int, int], percent: int =
     return Part(f"misses on the trace {trace}", points, Stage.FIGURES, test)
 
 
-def policy_parts(misses: Misses) -> list[Part]:
-    """All 100 points. The exercise's tests/ has its own version of each script."""
+def policy_parts(misses: Misses, *own: Part) -> list[Part]:
+    """All 100 points. The exercise's tests/ has its own version of each script. Any parts of
+    its `own` take their points from the three traces, so they must total a multiple of 3."""
+    each_trace = 12 - sum(part.points for part in own) // 3
     return [
         play("picks the right buffer", 10, "tests/order.txt"),
         play("a new block starts afresh", 8, "tests/new-block.txt", "tests/empty-first.txt"),
@@ -63,12 +65,14 @@ def policy_parts(misses: Misses) -> list[Part]:
              "tests/busy.txt", "tests/locked.txt"),
         play("being written is not being used", 8, "tests/flush.txt", "tests/case-3.txt"),
         play("read-ahead follows the policy", 5, "tests/read-ahead.txt"),
-        *(replays(trace, 12, expected) for trace, expected in misses.items()),
+        *(replays(trace, each_trace, expected) for trace, expected in misses.items()),
+        *own,
         safety(15),
         boots(5),
         survives_a_crowd(5),
     ]
 
 
-def policy_exercise(title: str, misses: Misses) -> Exercise:
-    return Exercise(title, ["kernel/bio/policy.c"], policy_parts(misses), takes_freelist=True)
+def policy_exercise(title: str, misses: Misses, *own: Part) -> Exercise:
+    return Exercise(title, ["kernel/bio/policy.c"], policy_parts(misses, *own),
+                    takes_freelist=True)

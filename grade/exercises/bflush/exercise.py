@@ -1,5 +1,5 @@
 from harness import Machine
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, play, safety,
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, keeps_policy, play, safety,
                  survives_a_crowd)
 
 BLOCKS = 200
@@ -7,8 +7,6 @@ CONTENTS = b"".join(b"%15d\n" % line for line in range(64 * BLOCKS))
 MOST_REQUESTS = 25
 BATCH = 4
 PATIENCE = 100  # commands that the guest may finish while its disk does nothing
-
-RACES = ["tests/writers.txt", "flush", "flush-in-flight", "flush-order"]
 
 
 def with_a_delayed_file(grading: Grading) -> Machine:
@@ -58,16 +56,16 @@ EXERCISE = Exercise(
     files=["kernel/bio/flush.c"],
     parts=[
         play("writes one device's delayed blocks", 10,
-             "tests/one-device.txt", "tests/nothing-to-do.txt"),
+             "tests/one-device.txt", "tests/nothing-to-do.txt", "tests/only-selected.txt"),
         play("covers busy buffers and writes under way", 10,
-             "tests/busy.txt", "tests/in-flight.txt"),
+             "tests/busy.txt", "tests/in-flight.txt", "tests/past-the-busy.txt"),
         play("later writers cannot hold it up", 15,
              "tests/later-block.txt", "tests/delayed-again.txt"),
         play("buffers return to their places", 10, "tests/keeps-order.txt", "tests/flusher.txt"),
         play("tries a failed write again", 5, "tests/retries.txt"),
         check("reports a lost block", 5, ["tests/bad-block.txt"]),
-        check("complete and in order among writers", 10, RACES, policy=True),
         safety(15),
+        keeps_policy("complete and in order among writers", 10, ["tests/writers.txt"]),
         Part("sync writes a file in few requests", 5, Stage.QEMU, sync_writes_a_file),
         Part("the flusher keeps to its batch", 5, Stage.QEMU, flusher_keeps_to_its_batch),
         boots(5),

@@ -1,8 +1,8 @@
 // Getting delayed writes to the disk, and making them last.
 #include "bio/cache.h"
 
-// Starts writing the selected buffers that are not busy, oldest first. After `most`, it
-// narrows the selection to those it reached. Returns how many it started. The caller
+// Starts writing the selected buffers that are not busy, and returns how many it started.
+// After `most` it stops, and may narrow the selection to those it reached. The caller
 // holds the lock, which this may let go of meanwhile.
 uint flush_start(struct selection *which, uint most)
 {

@@ -1,8 +1,8 @@
 from harness.disk import DiskCounters
-from kit import Exercise, Grading, Lost, Part, Stage, boots, check, play, safety
+from kit import Exercise, Grading, Lost, Part, Stage, boots, keeps_policy, play, safety
 
 BLOCKS = 250
-MOST_REQUESTS = BLOCKS // 5
+MOST_REQUESTS = 15
 OTHERS = 10  # blocks that are not the file's data: its inode, its indirect block
 REPEAT = "make qemu, then: cat sh sh sh sh > a; cat a a a a > big; sync; bctl drop; bstat wc big"
 
@@ -40,12 +40,13 @@ EXERCISE = Exercise(
     parts=[
         play("starts every read, and waits for one", 15, "tests/two-reads.txt", "tests/a-list.txt"),
         play("reads ahead after a hit", 10, "tests/first-cached.txt"),
-        play("reads no block twice", 10, "tests/skips-cached.txt", "tests/on-its-way.txt"),
+        play("reads no block twice", 10, "tests/skips-cached.txt", "tests/on-its-way.txt",
+             "tests/not-valid.txt", "tests/listed-twice.txt"),
         play("gives up when buffers are short", 10,
              "tests/none-free.txt", "tests/meets-delayed.txt"),
         play("copes with a failing disk", 10, "tests/ahead-fails.txt", "tests/lost.txt"),
         safety(15),
-        check("keeps getblk's policy", 5, ["read-ahead", "ahead-dirty"], policy=True),
+        keeps_policy("keeps getblk's policy", 5),
         Part("reads a file in few requests", 15, Stage.QEMU, few_requests),
         Part("its counters agree with the disk", 5, Stage.QEMU, counts_truly),
         boots(5),

@@ -1,10 +1,10 @@
-from kit import Exercise, boots, check, play, safety, survives_a_crowd
+from kit import Exercise, boots, check, keeps_policy, play, safety, survives_a_crowd
 
 EXERCISE = Exercise(
     title="giving a buffer back",
     files=["kernel/bio/getblk.c"],
     parts=[
-        play("valid data goes to the tail", 8, "tests/tail.txt"),
+        play("valid data goes to the tail", 8, "tests/tail.txt", "tests/failed-write.txt"),
         play("no valid data goes to the head", 8, "tests/head.txt"),
         play("an aged buffer goes to the head, once", 10, "tests/aged.txt"),
         play("wakes those who wait for this buffer", 8, "tests/this-buffer.txt"),
@@ -12,8 +12,7 @@ EXERCISE = Exercise(
         play("wakes both kinds, from an interrupt", 8, "tests/both.txt"),
         check("loses no wakeup", 12, ["wanted", "any-buffer", "both-sleepers", "stolen"]),
         safety(15),
-        check("keeps the free list in order", 8,
-              ["case-3", "flush-order", "read-ahead", "locked", "empty-buffer"], policy=True),
+        keeps_policy("keeps the free list in order", 8),
         boots(8),
         survives_a_crowd(7),
     ],

@@ -1,4 +1,4 @@
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, play, safety,
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, keeps_policy, play, safety,
                  survives_a_crowd)
 
 APPENDS = 40
@@ -34,10 +34,9 @@ EXERCISE = Exercise(
         play("bawrite does not wait", 6, "tests/bawrite.txt"),
         play("case 3 starts the write and goes on", 15, "3.8", "tests/all-delayed.txt"),
         play("a written buffer is reused first, once", 12, "tests/aged.txt"),
-        play("wakes the flusher", 5, "tests/wakes-flusher.txt"),
+        play("wakes the flusher", 5, "tests/wakes-flusher.txt", "tests/lets-flusher-sleep.txt"),
         safety(20),
-        check("keeps the free list in order", 10,
-              ["case-3", "case-3-twice", "all-dirty", "write-back", "writes"], policy=True),
+        keeps_policy("keeps the free list in order", 10),
         saves_writes("small writes to one block reach the disk once", 5,
                      ["echo line >> f"] * APPENDS, b"line\n" * APPENDS),
         saves_writes("a short-lived file never reaches the disk", 5, ["cp big t; rm t"], b""),

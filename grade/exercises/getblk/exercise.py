@@ -1,4 +1,4 @@
-from kit import Exercise, boots, check, play, safety, survives_a_crowd
+from kit import Exercise, boots, check, keeps_policy, play, safety, survives_a_crowd
 
 EXERCISE = Exercise(
     title="getblk's five cases",
@@ -14,8 +14,7 @@ EXERCISE = Exercise(
               ["same-block", "wanted", "any-buffer", "stolen", "crowd"]),
         check("safe around delayed writes", 8, ["case-3", "case-3-twice", "all-dirty"]),
         safety(15),
-        check("keeps the book's policy", 8,
-              ["case-3", "all-dirty", "hits-and-misses", "flush-order", "locked"], policy=True),
+        keeps_policy("keeps the book's policy", 8),
         boots(8),
         survives_a_crowd(7),
     ],

@@ -1,6 +1,7 @@
 import re
+from dataclasses import replace
 
-from kit import Exercise, Grading, Lost, Part, Stage, boots, check, play
+from kit import Exercise, Grading, Lost, Part, Stage, boots, play, safety
 
 Queues = list[list[str]]  # the blocks on each, as the simulator names them: "18" or "2/18"
 
@@ -73,8 +74,7 @@ EXERCISE = Exercise(
         spreads("spreads strides over other numbers of queues", 20, "other"),
         spreads("spreads strides on two devices", 20, "devices"),
         Part("uses the device", 15, Stage.FIGURES, separates_devices),
-        check("lookups are safe", 5, ["same-block", "stolen", "case-3", "forget"], seeds=100,
-              guards_qemu=True),
+        replace(safety(5, policy=True), name="lookups are safe"),
         boots(5),
     ],
 )

@@ -1,6 +1,4 @@
-from dataclasses import replace
-
-from kit import Exercise, Grading, Part, boots, check, play, safety, survives_a_crowd
+from kit import Exercise, Part, all_of, boots, check, keeps_policy, play, safety, survives_a_crowd
 
 ONE_HIT = check("a hit does not search under the pool's lock", 20, ["tests/one-hit.txt"],
                 policy=True)
@@ -8,10 +6,7 @@ ONE_HIT = check("a hit does not search under the pool's lock", 20, ["tests/one-h
 
 def once_split(part: Part) -> Part:
     """One lock is safe already, so safety earns its points only once the lock is split."""
-    def test(grading: Grading) -> None:
-        ONE_HIT.test(grading)
-        part.test(grading)
-    return replace(part, test=test)
+    return all_of(ONE_HIT, part, named=part)
 
 
 EXERCISE = Exercise(
@@ -20,10 +15,11 @@ EXERCISE = Exercise(
     parts=[
         play("still the book's figures", 10, "3.5", "3.7", "3.8", "3.9", "3.10", "3.11", "3.12"),
         ONE_HIT,
-        check("each queue has its own lock", 15, ["tests/four-queues.txt"], policy=True),
         once_split(check("safe when a buffer changes queues", 25,
-                         ["tests/stale.txt", "tests/crossing.txt", "same-block"])),
+                         ["tests/stale.txt", "tests/crossing.txt", "same-block"],
+                         guards_qemu=True)),
         once_split(safety(20)),
+        keeps_policy("each queue has its own lock", 15, ["tests/four-queues.txt"]),
         boots(5),
         survives_a_crowd(5),
     ],

@@ -1,15 +1,21 @@
-from kit import Exercise, boots, check, safety, survives_a_crowd
+from kit import Exercise, Part, boots, check, keeps_policy, safety, survives_a_crowd
+
+
+def race(name: str, scenario: str) -> Part:
+    return check(name, 12, [f"tests/{scenario}.txt"], policy=True, guards_qemu=True)
+
 
 EXERCISE = Exercise(
     title="five races",
     files=["kernel/bio/getblk.c", "kernel/bio/iodone.c", "kernel/bio/forget.c"],
     parts=[
-        check("reading a block", 14, ["tests/quick-read.txt"], policy=True),
-        check("waiting for any buffer", 14, ["tests/no-buffer.txt"], policy=True),
-        check("waiting for a busy block", 14, ["tests/busy-block.txt"], policy=True),
-        check("meeting a delayed write", 14, ["tests/quick-write.txt"], policy=True),
-        check("forgetting a block", 14, ["tests/freed-block.txt"], policy=True),
+        race("reading a block", "quick-read"),
+        race("waiting for any buffer", "no-buffer"),
+        race("waiting for a busy block", "busy-block"),
+        race("meeting a delayed write", "quick-write"),
+        race("forgetting a block", "freed-block"),
         safety(20),
+        keeps_policy("keeps the book's policy", 10),
         boots(5),
         survives_a_crowd(5),
     ],
