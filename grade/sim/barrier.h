@@ -4,8 +4,9 @@
 
 #include "transfers.h"
 
-// Calls bbarrier, and checks what it promises.
-void call_bbarrier(uint dev);
+// Around a call of bbarrier, to check what it promises.
+void begin_bbarrier(uint dev);
+void end_bbarrier(uint dev, int error);
 
 // For the disk: the request starts and ends.
 void barrier_start(struct transfer *transfer);

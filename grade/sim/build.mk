@@ -8,32 +8,23 @@ PORTABLE_SOURCES := $(BIO_SOURCES) kernel/lib/list.c kernel/mm/bitset.c
 # Other headers change every object. Otherwise all caches share the ones they have in common.
 SIM_BUILD := build/sim/$(if $(BIO_HEADERS),$(BIO_NAME),common)
 
-SANITIZE := -fsanitize=address,undefined -fsanitize-undefined-trap-on-error
+# The thread sanitizer has each load and store of the cache call hooks.c.
+SANITIZE := -fsanitize=thread,undefined -fsanitize-undefined-trap-on-error
 SIM_CFLAGS = $(HOST_CFLAGS) $(BIO_INCLUDES) -iquote grade/sim -fno-common -fno-strict-aliasing
 RENAME := -Dprintf=kernel_printf -Dsleep=kernel_sleep -ffreestanding
 
 HOST_SYSTEM := $(shell uname)
 HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version 2> /dev/null))
 
-# Clang's sanitizer gets line numbers from llvm-symbolizer, which is packaged apart and often
-# missing. addr2line comes with the linker, but reads DWARF 5 only in recent versions.
-ifneq ($(and $(HOST_IS_CLANG),$(filter Linux,$(HOST_SYSTEM))),)
-  SIM_CFLAGS += -gdwarf-4 -DSYMBOLIZER='":external_symbolizer_path=$(ADDR2LINE)"'
-  ADDR2LINE := $(shell command -v addr2line)
-endif
+# Only recent versions of addr2line read DWARF 5.
+SIM_CFLAGS += -gdwarf-4
 
-# Have each load and store of the cache's call races.c. Optimize only so far that line numbers
-# are exact and GDB can print the variables: clang's -Og already merges the code of two lines.
-ifneq ($(HOST_IS_CLANG),)
-  WATCH := -O0 -mllvm -asan-instrumentation-with-call-threshold=0 -mllvm -asan-opt=0 \
-    -mllvm -asan-memory-access-callback-prefix=__wrap___asan_
-else
-  WATCH := -Og --param asan-instrumentation-with-call-threshold=0
-  WATCH_LDFLAGS := $(foreach size,1 2 4 8 16 N,-Wl,--wrap=__asan_load$(size),--wrap=__asan_store$(size))
-endif
+# Optimize the cache only so far that line numbers are exact and GDB can print the variables:
+# clang's -Og already merges the code of two lines. GCC's anchors would defeat gather.awk.
+WATCH := $(if $(HOST_IS_CLANG),-O0,-Og -fno-section-anchors) -fstack-protector-strong
 
-# On Linux the address sanitizer can fail to start in a program that is placed at random.
-SIM_LDFLAGS := $(SANITIZE) $(WATCH_LDFLAGS) $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
+# With fixed addresses, every run of the checker meets the same states.
+SIM_LDFLAGS := $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
 
 CACHE_OBJECTS := $(PORTABLE_SOURCES:%=$(SIM_BUILD)/watched/%.o)
 SIM_OBJECTS := $(SIM_SOURCES:%=$(SIM_BUILD)/%.o)
@@ -49,7 +40,7 @@ $(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.m
 
 $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk
 	@mkdir -p $(@D)
-	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(if $(filter %/fiber.c,$<),,$(SANITIZE)) -c $< -o $@
+	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) -c $< -o $@
 
 # On macOS the linker leaves the line numbers in the objects, and dsymutil collects them.
 $(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS)
@@ -66,7 +57,8 @@ SCENARIOS ?= $(sort $(wildcard grade/sim/scenarios/*.txt))
 CHECK_AGAIN = make check$(if $(BIO), $(CACHE_WORDS))$(if $(CHECKS), CHECKS=$(CHECKS))$(if \
   $(filter command,$(origin SCENARIOS)), SCENARIOS=$(call quote,$(SCENARIOS)))
 CHECK_FLAGS = --command $(call quote,$(CHECK_AGAIN)) $(if $(CHECKS),--checks $(CHECKS)) \
-  $(if $(SEED),--seed $(SEED)) $(if $(SEEDS),--random $(SEEDS)) $(if $(REPLAY),--replay $(call quote,$(REPLAY)))
+  $(if $(SEED),--seed $(SEED)) $(if $(SEEDS),--random $(SEEDS)) $(if $(STATES),--states $(STATES)) \
+  $(if $(PREEMPTIONS),--preemptions $(PREEMPTIONS)) $(if $(REPLAY),--replay $(call quote,$(REPLAY)))
 
 # GDB=1 asks for the host's debugger; for `make gdb`, GDB names the RISC-V one.
 UNDER_GDB = $(if $(filter 1,$(GDB)),gdb -q -nx -ex 'break rule_broken' -ex run -ex 'up 2' --args)
@@ -78,7 +70,7 @@ sim: $(SIM)
 figures: $(SIM) ## Play the book's figures on the real cache
 	$(Q)$(SIM) play $(FIGURES)
 
-check: $(SIM) ## Search the cache for races. Takes CHECKS=safety SEED=n SEEDS=count REPLAY= GDB=1
+check: $(SIM) ## Search the cache for races. Takes CHECKS=safety SEED=n SEEDS=count STATES=n REPLAY= GDB=1
 	$(Q)$(if $(REPLAY),$(UNDER_GDB)) $(SIM) check $(CHECK_FLAGS) $(SCENARIOS)
 
 play: $(SIM) ## Play SCRIPT=file on the real cache, and print each state

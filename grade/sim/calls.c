@@ -1,11 +1,13 @@
+// A call has three parts: what the model notes before it, the call itself, and the checks
+// after it. Only the second runs on the process's own stack.
 #include "calls.h"
 #include "barrier.h"
 #include "bio/hints.h"
 #include "run.h"
 #include "story.h"
 
-// The rest of a process's state is on its own stack.
 #define WHO running->name, call_name(running->call)
+#define OWN (&model.callers[running->id])
 
 static void check_contents(int index, const struct block_model *block)
 {
@@ -39,33 +41,17 @@ static void check_ownership(int index, struct block wanted)
            view_buffer(index)->size, bsize(wanted.dev));
 }
 
-static struct buf *call_to_get(const struct call *call)
-{
-  struct block wanted = call->blocks[0];
-  uint ahead[LENGTH(call->blocks)];
-
-  for (int i = 1; i < call->nblocks; i++)
-    ahead[i - 1] = call->blocks[i].blkno;
-  switch (call->verb) {
-  case GETBLK: return getblk(wanted.dev, wanted.blkno);
-  case BREAD: return bread(wanted.dev, wanted.blkno);
-  case BREADA: return breada(wanted.dev, wanted.blkno, ahead, call->nblocks - 1);
-  default: return geteblk();
-  }
-}
-
-// False if the read failed.
-static bool get(const struct call *call)
+static void end_get(const struct call *call)
 {
   bool reads = call->verb == BREAD || call->verb == BREADA;
   struct block wanted =
       call->verb == GETEBLK ? (struct block){NODEV, 0} : call->blocks[0];
+  struct buf *bp = OWN->bp;
 
-  struct buf *bp = call_to_get(call);
-  thread_leave();
-  if (!bp && reads && (model.failed[running->id] || model_of(wanted)->write_failed)) {
+  OWN->lacks_buffer = !bp && reads && (OWN->failed || model_of(wanted)->write_failed);
+  if (OWN->lacks_buffer) {
     tell("gets an error");
-    return false;
+    return;
   }
   int index = view_index(bp);
   if (index < 0 || bp != view_buffer(index))
@@ -83,7 +69,6 @@ static bool get(const struct call *call)
     spoil(index);
   else if (reads || (view_flags(index) & B_VALID))
     check_contents(index, model_of(wanted));
-  return true;
 }
 
 // The buffer that the call names, or else the one that the process got last.
@@ -110,50 +95,69 @@ static int buffer_for(const struct call *call)
   return found;
 }
 
+static bool is_covered(const struct call *call, struct block block)
+{
+  return call->verb == BINVAL
+             ? block.dev == call->blocks[0].dev
+             : call->verb == BFORGET && same_block(block, call->blocks[0]);
+}
+
+// It may be on its way out of the pool, or have left it while some still share its
+// buffer.
+static bool is_being_forgotten(struct block block)
+{
+  for (int i = 0; i < view_count(); i++)
+    if (model.buffers[i].sharers && same_block(model.buffers[i].shared_block, block))
+      return true;
+  for_each_thread (thread)
+    if (in_call(thread) && is_covered(thread->call, block))
+      return true;
+  return false;
+}
+
+// A change makes a forgotten block matter again.
 static uint change_data(int index, struct block_model *block)
 {
-  *stamp_in(index) = (struct stamp){block->block, ++block->latest};
+  if (block->forgotten && !is_being_forgotten(block->block)) {
+    block->superseded = block->latest;
+    block->forgotten = false;
+  }
+  put_stamp(index, (struct stamp){block->block, ++block->latest});
   return block->latest;
 }
 
-static void check_bwrite(int error, const struct block_model *block, uint version)
+static void give_up(int index)
 {
-  if (!error && block->on_disk < version)
+  model.buffers[index].owner = NOBODY;
+  model.buffers[index].taker = running->id;
+}
+
+static void begin_write(const struct call *call, int index)
+{
+  OWN->block = model_of(model.buffers[index].block);
+  if (OWN->block->pinned)
+    script_error(script_now, call->line, "%s calls %s on a locked block: bunpin it first",
+                 WHO);
+  OWN->version = change_data(index, OWN->block);
+  give_up(index);
+}
+
+static void end_write(const struct call *call)
+{
+  struct block_model *block = OWN->block;
+
+  block->handed_in = MAX(block->handed_in, OWN->version);
+  if (call->verb == BWRITE && !OWN->error && block->on_disk < OWN->version)
     broken(HONEST_RESULT, "%s's %s returns 0, but the data is not on the disk.", WHO);
-  if (error && !block->write_failed)
+  if (OWN->error && !block->write_failed)
     broken(HONEST_RESULT, "%s's %s returns an error, but no write failed.", WHO);
 }
 
-static void write_out(const struct call *call, int index)
+static void end_pin(int index, struct block_model *block)
 {
-  struct block_model *block = model_of(model.buffers[index].block);
-  if (block->pinned)
-    script_error(script_now, call->line, "%s calls %s on a locked block: bunpin it first",
-                 WHO);
-  uint version = change_data(index, block);
-  int error = 0;
-
-  model.buffers[index].owner = NOBODY;
-  model.buffers[index].taker = running->id;
-  if (call->verb == BWRITE)
-    error = bwrite(view_buffer(index));
-  else if (call->verb == BAWRITE)
-    bawrite(view_buffer(index));
-  else
-    bdwrite(view_buffer(index));
-  thread_leave();
-  block->handed_in = MAX(block->handed_in, version);
-  if (call->verb == BWRITE)
-    check_bwrite(error, block, version);
-}
-
-static void pin(int index)
-{
-  struct block_model *block = model_of(model.buffers[index].block);
-  block->superseded = block->latest;
-  bpin(view_buffer(index));
   block->pinned = true;
   change_data(index, block);
+  OWN->pin = running->process->open ? block : NULL;
 }
 
 static void share(const struct call *call, int index)
@@ -163,49 +167,51 @@ static void share(const struct call *call, int index)
     script_error(script_now, call->line, "%s calls %s on a block that it shares already",
                  WHO);
   buffer->owner = NOBODY;
-  buffer->sharers |= 1U << running->id;
+  buffer->sharers |= 1UL << running->id;
   buffer->shared_block = buffer->block;
   buffer->shared_data = view_buffer(index)->data;
-  bshare(view_buffer(index));
 }
 
-// While the block passes from one file to another, neither's flush need cover it.
-static void give_to_file(int index, uint inum)
-{
-  struct block_model *block = model_of(model.buffers[index].block);
-  if (block->inum != inum)
-    block->for_file = 0;
-  bbelongs(view_buffer(index), inum);
-  block->inum = inum;
-  block->for_file = block->latest + 1;
-}
-
-static void use_buffer(const struct call *call)
+static void begin_use(const struct call *call)
 {
   int index = buffer_for(call);
+  struct block_model *block =
+      call->verb == BRELSE ? NULL : model_of(model.buffers[index].block);
 
-  if (call->verb == BRELSE) {
-    model.buffers[index].owner = NOBODY;
-    model.buffers[index].taker = running->id;
-    brelse(view_buffer(index));
-  } else if (call->verb == BSHARE) {
-    share(call, index);
-  } else if (call->verb == BUNSHARE) {
-    model.buffers[index].sharers &= ~(1U << running->id);
-    bunshare(view_buffer(index));
-  } else if (call->verb == BBELONGS) {
-    give_to_file(index, call->blocks[0].blkno);
-  } else if (call->verb == BPIN) {
-    pin(index);
-  } else if (call->verb == BUNPIN) {
-    struct block_model *block = model_of(model.buffers[index].block);
+  OWN->bp = view_buffer(index);
+  switch (call->verb) {
+  case BRELSE: give_up(index); break;
+  case BSHARE: share(call, index); break;
+  case BUNSHARE: model.buffers[index].sharers &= ~(1UL << running->id); break;
+  case BPIN: block->superseded = block->latest; break;
+  case BBELONGS: // while it passes from one file to another, neither's flush need cover
+                 // it
+    if (block->inum != call->blocks[0].blkno)
+      block->for_file = 0;
+    break;
+  case BUNPIN:
     if (!block->pinned)
       script_error(script_now, call->line, "%s calls %s on a block that is not locked",
                    WHO);
     block->pinned = false;
-    bunpin(view_buffer(index));
-  } else {
-    write_out(call, index);
+    OWN->pin = NULL;
+    break;
+  default: begin_write(call, index);
+  }
+}
+
+static void end_use(const struct call *call)
+{
+  int index = view_index(OWN->bp);
+
+  if (OWN->block) {
+    end_write(call);
+  } else if (call->verb == BPIN) {
+    end_pin(index, model_of(model.buffers[index].block));
+  } else if (call->verb == BBELONGS) {
+    struct block_model *block = model_of(model.buffers[index].block);
+    block->inum = call->blocks[0].blkno;
+    block->for_file = block->latest + 1;
   }
 }
 
@@ -218,48 +224,44 @@ static uint version_due(const struct call *call, const struct block_model *block
                                               : 0;
 }
 
-static void flush(const struct call *call, uint dev)
+static void begin_flush(const struct call *call)
 {
-  uint due[MAX_BLOCKS];
-  int count = model.nblocks;
-  bool any_failed = false;
+  OWN->ndue = model.nblocks;
+  for (int i = 0; i < model.nblocks; i++)
+    model.due[running->id][i] = model.blocks[i].block.dev == call->blocks[0].dev
+                                    ? version_due(call, &model.blocks[i])
+                                    : 0;
+}
 
-  for (int i = 0; i < count; i++)
-    due[i] = model.blocks[i].block.dev == dev ? version_due(call, &model.blocks[i]) : 0;
-  int error =
-      call->verb == BFLUSH ? bflush(dev) : bflush_file(dev, call->blocks[0].blkno);
-  thread_leave();
+static void end_flush(const struct call *call)
+{
+  const uint *due = model.due[running->id];
+  bool any_failed = false;
 
   for (int i = 0; i < model.nblocks; i++) {
     const struct block_model *block = &model.blocks[i];
-    any_failed |= block->write_failed && block->block.dev == dev;
-    if (i >= count || due[i] <= MAX(block->on_disk, block->superseded) ||
+    any_failed |= block->write_failed && block->block.dev == call->blocks[0].dev;
+    if (i >= OWN->ndue || due[i] <= MAX(block->on_disk, block->superseded) ||
         block->forgotten || !version_due(call, block))
       continue;
-    if (!(error && block->write_failed))
+    if (!(OWN->error && block->write_failed))
       broken(FLUSH_COMPLETE, "%s's %s returns %d, but block %s is not on the disk.", WHO,
-             error, block_name(block->block));
+             OWN->error, block_name(block->block));
   }
-  if (error && !any_failed)
+  if (OWN->error && !any_failed)
     broken(HONEST_RESULT, "%s's %s returns an error, but no write failed.", WHO);
 }
 
-static bool is_covered(const struct call *call, struct block block)
+static void begin_forget(const struct call *call)
 {
-  return call->verb == BINVAL ? block.dev == call->blocks[0].dev
-                              : same_block(block, call->blocks[0]);
+  if (call->verb == BFORGET)
+    model_of(call->blocks[0])->forgotten = true;
+  for (int i = 0; i < model.nblocks && call->verb == BINVAL; i++)
+    model.blocks[i].forgotten |= is_covered(call, model.blocks[i].block);
 }
 
-static void forget(const struct call *call)
+static void end_forget(const struct call *call)
 {
-  for (struct block_model *b = model.blocks; b < model.blocks + model.nblocks; b++)
-    b->forgotten |= is_covered(call, b->block) && !b->pinned;
-  if (call->verb == BINVAL)
-    binval(call->blocks[0].dev);
-  else
-    bforget(call->blocks[0].dev, call->blocks[0].blkno);
-  thread_leave();
-
   for (int i = 0; i < view_count(); i++)
     if (is_covered(call, view_block(i)) && !(view_flags(i) & B_LOCKED) &&
         (view_flags(i) & (B_VALID | B_BUSY)))
@@ -267,37 +269,97 @@ static void forget(const struct call *call)
              block_name(view_block(i)));
 }
 
-// After a read has failed, the calls that would have used its buffer are left out.
-static void make_call(const struct call *call, bool *has_buffer)
-{
-  bool uses_buffer = call->verb >= BRELSE && call->verb <= BUNSHARE;
-  if (uses_buffer && !*has_buffer && call->nblocks == 0)
-    return;
+// ---- The three parts ----
 
-  model.failed[running->id] = false;
+static void begin_call(const struct call *call)
+{
   thread_enter(call);
-  if (gets_buffer(call->verb))
-    *has_buffer = get(call);
-  else if (uses_buffer)
-    use_buffer(call);
+  if (uses_buffer(call->verb))
+    begin_use(call);
   else if (call->verb == BFLUSH || call->verb == BFLUSH_FILE)
-    flush(call, call->blocks[0].dev);
+    begin_flush(call);
   else if (call->verb == BBARRIER)
-    call_bbarrier(call->blocks[0].dev);
-  else if (call->verb == BDFLUSH)
-    bdflush();
-  else
-    forget(call);
-  thread_leave();
+    begin_bbarrier(call->blocks[0].dev);
+  else if (call->verb == BFORGET || call->verb == BINVAL)
+    begin_forget(call);
 }
 
-void process_body(void)
+__attribute__((noinline)) static struct buf *read_ahead(const struct call *call)
+{
+  uint ahead[call->nblocks];
+
+  for (int i = 1; i < call->nblocks; i++)
+    ahead[i - 1] = call->blocks[i].blkno;
+  return breada(call->blocks[0].dev, call->blocks[0].blkno, ahead, call->nblocks - 1);
+}
+
+static void invoke(void)
+{
+  const struct call *call = running->call;
+  struct caller_model *own = OWN;
+  uint dev = call->blocks[0].dev, number = call->blocks[0].blkno;
+
+  switch (call->verb) {
+  case GETBLK: own->bp = getblk(dev, number); break;
+  case BREAD: own->bp = bread(dev, number); break;
+  case BREADA: own->bp = read_ahead(call); break;
+  case GETEBLK: own->bp = geteblk(); break;
+  case BRELSE: brelse(own->bp); break;
+  case BWRITE: own->error = bwrite(own->bp); break;
+  case BAWRITE: bawrite(own->bp); break;
+  case BDWRITE: bdwrite(own->bp); break;
+  case BPIN: bpin(own->bp); break;
+  case BUNPIN: bunpin(own->bp); break;
+  case BBELONGS: bbelongs(own->bp, number); break;
+  case BSHARE: bshare(own->bp); break;
+  case BUNSHARE: bunshare(own->bp); break;
+  case BFLUSH: own->error = bflush(dev); break;
+  case BFLUSH_FILE: own->error = bflush_file(dev, number); break;
+  case BBARRIER: own->error = bbarrier(dev); break;
+  case BINVAL: binval(dev); break;
+  case BFORGET: bforget(dev, number); break;
+  default: bdflush();
+  }
+}
+
+static void end_call(const struct call *call)
+{
+  if (gets_buffer(call->verb))
+    end_get(call);
+  else if (uses_buffer(call->verb))
+    end_use(call);
+  else if (call->verb == BFLUSH || call->verb == BFLUSH_FILE)
+    end_flush(call);
+  else if (call->verb == BBARRIER)
+    end_bbarrier(call->blocks[0].dev, OWN->error);
+  else
+    end_forget(call);
+
+  struct caller_model was = *OWN;
+  memset(OWN, 0, sizeof *OWN);
+  OWN->lacks_buffer = was.lacks_buffer && !running->process->open;
+  OWN->pin = was.pin;
+}
+
+// After a read has failed, the calls that would have used its buffer are left out.
+static bool is_left_out(const struct call *call)
+{
+  return uses_buffer(call->verb) && OWN->lacks_buffer && call->nblocks == 0;
+}
+
+void process_step(void)
 {
   const struct process *process = running->process;
-  bool has_buffer = true;
+  const struct call *call =
+      in_call(running) ? running->call : &process->calls[running->next_call++];
 
-  for (;;) {
-    make_call(&process->calls[running->next_call++], &has_buffer);
-    thread_pause(running->next_call < process->ncalls ? BETWEEN_CALLS : FINISHED);
+  if (in_call(running) || !is_left_out(call)) {
+    if (!in_call(running))
+      begin_call(call);
+    thread_go_on(invoke);
+    if (!in_call(running))
+      end_call(call);
   }
+  if (!in_call(running) && !process->open && running->next_call == process->ncalls)
+    running->state = FINISHED;
 }

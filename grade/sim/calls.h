@@ -4,4 +4,5 @@
 #include "model.h"
 #include "thread.h"
 
-_Noreturn void process_body(void);
+// The running process goes on with its call, or else begins the next.
+void process_step(void);

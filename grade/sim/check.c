@@ -1,22 +1,22 @@
-// make check: every scenario with no preemption, then with one, and so on; then random
-// ones. So the first failure found is among the simplest.
-#include "commands.h"
+// make check: the scenarios in stages, the plainest first, and then random ones. The
+// first stage to find a failure is the last, so a report is among the simplest that there
+// are.
+#include "coverage.h"
 #include "export.h"
 #include "policy.h"
 
-#define SCHEDULES_PER_SEED 10
-
-// Code that can be interrupted in more places has many times the schedules. It is tried
-// with fewer preemptions, so that a right cache passes in good time on any machine.
-#define BUDGET      300000 // schedules in all
-#define LEAST_SHARE 50000  // that one scenario may have at one bound
+// Code that can be interrupted in more places, or that counts, has many times the states
+// and schedules. It is searched less far, so that a right cache passes in good time on
+// any machine. These are counts, so the result is the same on every one.
+#define LEAST_STATES    5000   // that a scenario may have, however many the others took
+#define SCHEDULES       200000 // in all, for the search without states
+#define LEAST_SCHEDULES 50000  // that one scenario may have at one bound
+#define FALLBACK_BOUND  3
+#define FALLBACK_RANDOM 300 // schedules
 
 static struct script *scripts;
-static struct coverage {
-  int bounds;     // it has been tried in full with fewer preemptions than this
-  long schedules; // at the last of those bounds
-} * covered;
-static long spent;
+static struct coverage *covered;
+static long states_left, schedules_left;
 static struct finding best;
 static bool policy_set_aside; // to get as far as the fault in `best`
 
@@ -31,16 +31,20 @@ static void check_scenario(const struct script *script)
   for (const struct start *b = script->buffers; b < script->buffers + script->nbuf; b++)
     if (!b->free && !b->locked && b->owner == NOBODY)
       script_error(script, b->line, "say who holds block %s", block_name(b->block));
+  if (script->preemptions != ANY && (script->open || script->forbids_starvation))
+    refuse("%s: %s needs \"preemptions: any\"", script->path,
+           script->open ? "a process that makes any call"
+                        : "the rule against starvation");
 }
 
 // The thread multiplies the schedules, so the bound on preemptions comes down.
 static void add_cache_thread(struct script *script)
 {
-  script->preemptions = MIN(script->preemptions, 1);
+  script->preemptions = MIN(script->preemptions, 1); // which leaves ANY as it is
   for (int i = 0; i < script->nprocesses; i++)
     if (script->processes[i].calls[0].verb == BDFLUSH)
       return;
-  if (script->nprocesses == MAX_PROCESSES)
+  if (script->nprocesses == MAX_RIVALS)
     refuse("%s leaves no room for the cache's own thread", script->name);
   script->processes[script->nprocesses++] =
       (struct process){.name = "service", .calls = {{.verb = BDFLUSH}}, .ncalls = 1};
@@ -60,22 +64,99 @@ static void read_scenarios(const struct request *request)
   for (int i = 0; i < request->npaths; i++) {
     script_read(&scripts[i], request->paths[i]);
     check_scenario(&scripts[i]);
+    if (request->preemptions != ANY)
+      scripts[i].preemptions = request->preemptions;
     if (cache_needs_its_thread)
       add_cache_thread(&scripts[i]);
   }
 }
 
+// ---- The stages ----
+
+static bool has_failures(const struct script *script)
+{
+  return script->errors > 0 || script->broken.dev != NODEV;
+}
+
+static bool uses_states(const struct script *script)
+{
+  return script->preemptions == ANY && (script->open || policy_has_states);
+}
+
+// Each may take half of what is left, and the last all of it.
+static void search_one(const struct request *request, int i)
+{
+  long share = i == request->npaths - 1 ? states_left : states_left / 2;
+
+  covered[i].reach = search(&scripts[i], MAX(share, LEAST_STATES), &best);
+  states_left -= covered[i].reach.states;
+}
+
+// A story is plainer if no transfer fails in it, so at first none does.
+static void search_sound_disks(const struct request *request, int unused)
+{
+  (void)unused;
+  for (int i = 0; i < request->npaths; i++) {
+    struct script *script = &scripts[i];
+    int errors = script->errors;
+    script->errors = 0;
+    if (uses_states(script) && !script->open && !has_failures(script))
+      search_one(request, i);
+    script->errors = errors;
+  }
+}
+
+static void search_failing_disks(const struct request *request, int unused)
+{
+  (void)unused;
+  for (int i = 0; i < request->npaths; i++)
+    if (uses_states(&scripts[i]) && !scripts[i].open && has_failures(&scripts[i]))
+      search_one(request, i);
+}
+
+static void search_open(const struct request *request, int unused)
+{
+  (void)unused;
+  for (int i = 0; i < request->npaths && !best.script; i++)
+    if (uses_states(&scripts[i]) && scripts[i].open)
+      search_one(request, i);
+}
+
+static int bound_for(const struct script *script, const struct coverage *coverage)
+{
+  if (script->open || coverage->reach.complete)
+    return -1;
+  if (script->preemptions != ANY)
+    return script->preemptions;
+  return cache_needs_its_thread ? 1 : FALLBACK_BOUND;
+}
+
 static void explore_bound(const struct request *request, int bound)
 {
   for (int i = 0; i < request->npaths; i++) {
-    if (bound > MIN(scripts[i].preemptions, covered[i].bounds) ||
-        (bound > 0 && spent >= BUDGET))
+    struct coverage *c = &covered[i];
+    c->bound = bound_for(&scripts[i], c);
+    if (bound > MIN(c->bound, c->bounds) || (bound > 0 && schedules_left <= 0))
       continue;
-    long most = MAX(BUDGET / request->npaths, LEAST_SHARE);
+    long most = MAX(SCHEDULES / request->npaths, LEAST_SCHEDULES);
     long count = explore(&scripts[i], bound, most, &best);
-    spent += count;
-    if (count < most)
-      covered[i] = (struct coverage){bound + 1, count};
+    schedules_left -= count;
+    if (count < most) {
+      c->bounds = bound + 1;
+      c->schedules = count;
+    }
+  }
+}
+
+// The seed is always the same, so that it is no matter of luck.
+static void sample_unfinished(const struct request *request, int unused)
+{
+  (void)unused;
+  for (int i = 0; i < request->npaths; i++) {
+    if (covered[i].reach.complete || (covered[i].bounds > 0 && !covered[i].reach.states))
+      continue;
+    explore_randomly(&scripts[i], i, FALLBACK_RANDOM, &best);
+    covered[i].nrandom = FALLBACK_RANDOM;
   }
 }
 
@@ -93,53 +174,34 @@ static void explore_seeds(const struct request *request, int unused)
 
 // A fault of policy may be a symptom of something worse, which then makes the better
 // report.
-static void search(void (*how)(const struct request *, int),
-                   const struct request *request, int bound)
+static void run_stage(void (*stage)(const struct request *, int),
+                      const struct request *request, int bound)
 {
   static struct finding of_policy;
   static struct script its_script;
 
-  how(request, bound);
+  if (best.script)
+    return;
+  stage(request, bound);
   if (!best.script || best.outcome.fault.rule < FIRST_POLICY_RULE)
     return;
   its_script = *best.script;
   of_policy = (struct finding){&its_script, best.outcome};
   best.script = NULL;
   checking_policy = false;
-  how(request, bound);
+  stage(request, bound);
   policy_set_aside = best.script != NULL;
   checking_policy = !policy_set_aside;
   if (!best.script)
     best = of_policy;
 }
 
-static void print_coverage(const struct request *request)
-{
-  long total = 0;
-
-  printf("%-22s %9s %7s %11s %9s\n", "Scenario", "Processes", "Buffers", "Preemptions",
-         "Schedules");
-  for (int i = 0; i < request->npaths; i++) {
-    const struct script *s = &scripts[i];
-    const struct coverage *c = &covered[i];
-    printf("%-22s %9d %7d %11s %9ld%s\n", s->name, s->nprocesses, s->nbuf,
-           c->bounds ? text("%d", c->bounds - 1) : "-", c->schedules,
-           c->bounds <= s->preemptions
-               ? text("  (%d would take too long)", s->preemptions)
-               : "");
-    total += c->schedules;
-  }
-  printf("\nTried %ld schedules of %d scenarios: all, up to each one's preemptions.\n",
-         total, request->npaths);
-  printf("Tried %d random schedules of %d larger scenarios, from seed %u.\n",
-         request->nrandom * SCHEDULES_PER_SEED, request->nrandom, request->seed);
-  printf("No %s rule was broken.\n", checking_policy ? "safety or policy" : "safety");
-}
+// ---- The commands ----
 
 static void print_replay(void)
 {
   printf("%s REPLAY=%s:", policy_set_aside ? " CHECKS=safety" : "", best.script->name);
-  print_moves(best.outcome.moves, best.outcome.nmoves);
+  print_schedule(&best.outcome.schedule);
   printf("\n");
 }
 
@@ -152,11 +214,13 @@ static void print_trace_command(const char *command)
   print_replay();
 }
 
+// Run by itself, the schedule may show a race sooner than the search saw one.
 static void print_failure(const struct request *request)
 {
+  best.outcome = *rerun(best.script, &best.outcome.schedule);
   print_fault(&best.outcome.fault);
   printf("\n");
-  tell_schedule(best.script, best.outcome.moves, best.outcome.nmoves);
+  tell_schedule(best.script, &best.outcome.schedule);
   printf("\n");
   print_trace_command(request->command);
   printf("To see it again (add GDB=1 to stop in the debugger as the rule breaks):\n  %s",
@@ -167,15 +231,20 @@ static void print_failure(const struct request *request)
 int check(const struct request *request)
 {
   read_scenarios(request);
-  for (int bound = 0; bound <= 9 && !best.script; bound++)
-    search(explore_bound, request, bound);
-  if (!best.script)
-    search(explore_seeds, request, 0);
+  states_left = request->states;
+  schedules_left = SCHEDULES;
+  run_stage(search_sound_disks, request, 0);
+  run_stage(search_failing_disks, request, 0);
+  for (int bound = 0; bound <= 9; bound++)
+    run_stage(explore_bound, request, bound);
+  run_stage(search_open, request, 0);
+  run_stage(sample_unfinished, request, 0);
+  run_stage(explore_seeds, request, 0);
 
   if (best.script)
     print_failure(request);
   else
-    print_coverage(request);
+    print_coverage(request, scripts, covered);
   return best.script != NULL;
 }
 
@@ -196,16 +265,18 @@ static const struct script *scenario_named(const struct request *request,
 
 int replay_schedule(const struct request *request)
 {
-  static move moves[MAX_STEPS];
+  static struct schedule schedule;
   const char *colon = strrchr(request->replay, ':');
   if (!colon)
     refuse("REPLAY takes SCENARIO:SCHEDULE, as the checker's report gives it");
 
   read_scenarios(request);
-  const char *name = text("%.*s", (int)(colon - request->replay), request->replay);
-  const struct script *script = scenario_named(request, name);
-  int count = parse_moves(colon + 1, moves);
+  int length = (int)(colon - request->replay);
+  bool has_version = length > 2 && strncmp(colon - 2, ":2", 2) == 0;
+  const struct script *script =
+      scenario_named(request, text("%.*s", length - 2 * has_version, request->replay));
+  parse_schedule(colon + 1, has_version ? 2 : 1, &schedule);
   if (request->export)
-    export_schedule(script, moves, count, request->export);
-  return tell_schedule(script, moves, count) != NO_FAULT;
+    export_schedule(script, &schedule, request->export);
+  return tell_schedule(script, &schedule) != NO_FAULT;
 }

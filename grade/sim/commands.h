@@ -3,11 +3,15 @@
 
 #include "explore.h"
 
+#define SCHEDULES_PER_SEED 10
+
 struct request {
   char **paths;
   int npaths;
   uint seed;           // of the first random scenario
   int nrandom;         // how many
+  int states;          // that the whole search may have
+  int preemptions;     // a bound for every scenario, or ANY to leave them their own
   const char *replay;  // "scenario:schedule"
   const char *command; // how the user would ask for this again
   const char *export;  // a file for the schedule that is played or replayed, or NULL
@@ -21,8 +25,8 @@ int play(const char *path, const char *export);
 void print_fault(const struct fault *fault);
 
 // Runs the schedule again, and tells it. Returns the rule that it broke.
-enum rule tell_schedule(const struct script *script, const move *moves, int count);
+enum rule tell_schedule(const struct script *script, const struct schedule *schedule);
 
-// A schedule as a word for the command line, and back. Parsing returns the count.
-void print_moves(const move *moves, int count);
-int parse_moves(const char *word, move *moves);
+// notation.c
+void print_schedule(const struct schedule *schedule);
+void parse_schedule(const char *word, int version, struct schedule *schedule);

@@ -5,15 +5,6 @@
 
 #include "run.h"
 
-#ifndef SYMBOLIZER // an option that build.mk may add
-#define SYMBOLIZER ""
-#endif
-
-const char *__asan_default_options(void)
-{
-  return "detect_leaks=0:detect_stack_use_after_return=0" SYMBOLIZER;
-}
-
 static const void *interrupted_at(const ucontext_t *context)
 {
 #if defined(__linux__) && defined(__x86_64__)
@@ -49,7 +40,7 @@ static void on_crash(int signal, siginfo_t *info, void *context)
   broken(NO_CRASH, "%s %s, at %s.", who, what, place_name(pc));
 }
 
-// For a loop that touches no memory, which races.c cannot see. This counts the program's
+// For a loop that touches no memory, which hooks.c cannot see. This counts the program's
 // own running time, so a busy machine does not set it off.
 static void on_timer(int signal, siginfo_t *info, void *context)
 {

@@ -6,6 +6,8 @@
 
 #define PATIENCE 3000 // schedules of a scenario to try for a shorter failure
 
+#define OPEN_STEPS 300 // after which an open process begins nothing new, at random
+
 static struct {
   uchar taken, count;
 } choices[MAX_STEPS + 1];
@@ -13,15 +15,16 @@ static int depth;    // choices[] is in use up to here
 static int repeated; // ... and to be followed up to here
 static int allowed;  // preemptions
 static int limit;    // longer schedules are of no interest
+static struct options options;
 
-static int step_limit(const struct finding *best)
+int step_limit(const struct finding *best)
 {
-  return best->script ? best->outcome.nmoves : MAX_STEPS + 1;
+  return best->script ? best->outcome.schedule.nmoves : MAX_STEPS + 1;
 }
 
-static void keep_if_shorter(struct finding *best, const struct outcome *outcome)
+void keep_if_shorter(struct finding *best, const struct outcome *outcome)
 {
-  if (outcome->fault.rule != NO_FAULT && outcome->nmoves < step_limit(best))
+  if (outcome->fault.rule != NO_FAULT && outcome->schedule.nmoves < step_limit(best))
     *best = (struct finding){script_now, *outcome};
 }
 
@@ -31,22 +34,23 @@ static bool found_endless_loop(const struct finding *best)
   return best->script && best->outcome.fault.rule == NO_ENDLESS_LOOP;
 }
 
+// The first choice is to go on with the same thread, if it can.
 static void drive_in_order(void)
 {
-  struct options options;
   int preemptions = 0;
 
   for (depth = 0; list_options(&options), options.count > 0;) {
     if (depth == limit)
       return;
     if (depth >= repeated) {
-      bool forced = options.first_continues && preemptions == allowed;
+      bool forced = options.continues >= 0 && preemptions == allowed;
       choices[depth].taken = 0;
       choices[depth].count = forced ? 1 : options.count;
     }
+    retracing = depth + 1 < repeated;
     int taken = choices[depth++].taken;
-    preemptions += options.first_continues && taken > 0;
-    make_move(options.moves[taken]);
+    preemptions += options.continues >= 0 && taken > 0;
+    make_move(options.all[(taken + MAX(options.continues, 0)) % options.count].move);
   }
   end_schedule();
 }
@@ -70,7 +74,7 @@ long explore(const struct script *script, int bound, long most, struct finding *
       break;
     limit = step_limit(best);
     depth = 0;
-    keep_if_shorter(best, run_schedule(script, drive_in_order, repeated - 1));
+    keep_if_shorter(best, run_schedule(script, (struct driver){.drive = drive_in_order}));
     after_failure += best->script != NULL;
   } while (++count < most && after_failure < PATIENCE && backtrack());
   return count;
@@ -78,19 +82,33 @@ long explore(const struct script *script, int bound, long most, struct finding *
 
 static uint64 dice;
 
+static const struct option_of *pick(uint patience)
+{
+  bool stay = options.continues >= 0 && random_below(&dice, patience) > 0;
+  int first = stay ? options.continues : 0, count = stay ? 1 : options.count;
+
+  while (stay && first + count < options.count &&
+         options.all[first + count].actor == options.all[first].actor)
+    count++;
+  return &options.all[first + random_below(&dice, count)];
+}
+
 // Some schedules switch at almost every step, and some let a thread run for long.
 static void drive_randomly(void)
 {
-  struct options options;
   uint patience = 1 + random_below(&dice, 6);
 
-  for (depth = 0; list_options(&options), options.count > 0; depth++) {
-    if (depth == limit)
+  for (depth = 0; depth < limit; depth++) {
+    list_options(&options);
+    if (options.may_end)
+      end_schedule();
+    if (options.may_end && (options.count == 0 || depth >= OPEN_STEPS))
       return;
-    bool stay = options.first_continues && random_below(&dice, patience) > 0;
-    make_move(options.moves[stay ? 0 : random_below(&dice, options.count)]);
+    const struct option_of *option = pick(patience);
+    while (option->optional && depth >= OPEN_STEPS)
+      option = pick(1);
+    make_move(option->move);
   }
-  end_schedule();
 }
 
 void explore_randomly(const struct script *script, uint seed, int count,
@@ -99,29 +117,6 @@ void explore_randomly(const struct script *script, uint seed, int count,
   dice = seed;
   for (int i = 0; i < count && !found_endless_loop(best); i++) {
     limit = step_limit(best);
-    keep_if_shorter(best, run_schedule(script, drive_randomly, 0));
+    keep_if_shorter(best, run_schedule(script, (struct driver){.drive = drive_randomly}));
   }
-}
-
-static const move *given;
-
-static void drive_as_given(void)
-{
-  struct options options;
-
-  for (depth = 0; list_options(&options), options.count > 0; depth++) {
-    if (depth == MAX_STEPS)
-      make_move(options.moves[0]); // which ends an endless schedule
-    if (depth == limit || !memchr(options.moves, given[depth], options.count))
-      return;
-    make_move(given[depth]);
-  }
-  end_schedule();
-}
-
-const struct outcome *rerun(const struct script *script, const move *moves, int count)
-{
-  given = moves;
-  limit = count;
-  return run_schedule(script, drive_as_given, 0);
 }

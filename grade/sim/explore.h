@@ -1,4 +1,4 @@
-// Searching for a schedule that breaks a rule.
+// Searching for a schedule that breaks a rule, without remembering states.
 #pragma once
 
 #include "run.h"
@@ -9,12 +9,15 @@ struct finding {
   struct outcome outcome;
 };
 
+int step_limit(const struct finding *best); // a better one has fewer moves than this
+void keep_if_shorter(struct finding *best, const struct outcome *outcome);
+
 // Tries every schedule with at most `bound` preemptions, but no more than `most`.
-// Returns how many it tried.
+// Returns how many it tried. The scenario must have no open process.
 long explore(const struct script *script, int bound, long most, struct finding *best);
 
 void explore_randomly(const struct script *script, uint seed, int count,
                       struct finding *best);
 
-// Makes exactly these moves, for as long as they are possible.
-const struct outcome *rerun(const struct script *script, const move *moves, int count);
+// rerun.c: makes exactly these moves, for as long as they are possible.
+const struct outcome *rerun(const struct script *script, const struct schedule *schedule);

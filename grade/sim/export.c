@@ -30,13 +30,6 @@ static struct {
   bool asleep[MAX_PROCESSES];
 } current;
 
-static void *resize(void *memory, size_t size)
-{
-  if (!(memory = realloc(memory, size)))
-    refuse("there is no memory for the trace");
-  return memory;
-}
-
 static void add_text(const char *key, const char *value)
 {
   size_t size = strlen(key) + strlen(value) + 2;
@@ -196,22 +189,23 @@ static void take_start(void)
   }
 }
 
-static void begin_move(move choice)
+static void begin_move(struct move move)
 {
-  int letter = choice & ~FAILS;
+  bool ends = move.kind == END || move.kind == FAIL_TO_END;
+  bool by_process = !ends && move.thread < MAX_PROCESSES;
 
   take_start();
-  if (isupper(letter) && record.open)
+  if (by_process && record.open)
     settle();
   bwatcher = watch_cache;
   current.open = true;
-  current.process = isupper(letter) ? &threads[letter - 'A'] : NULL;
+  current.process = by_process ? &threads[move.thread] : NULL;
   current.ntransfers = ntransfers;
   current.nnotes = 0;
   for (int id = 0; id < MAX_PROCESSES; id++)
     current.asleep[id] = threads[id].state == ASLEEP;
-  if (islower(letter)) {
-    new_event(EV_DONE, transfers[letter - 'a'].block, transfers[letter - 'a'].index);
+  if (ends) {
+    new_event(EV_DONE, transfers[move.which].block, transfers[move.which].index);
     current.ntransfers--;
   }
 }
@@ -250,11 +244,11 @@ void export_open(const struct script *script, const char *source, const char *pa
   add_text("title", *script->title ? script->title : script->name);
 }
 
-void export_move(move choice)
+void export_move(struct move move)
 {
   if (out)
-    begin_move(choice);
-  make_move(choice);
+    begin_move(move);
+  make_move(move);
   if (out)
     end_move();
 }
@@ -300,16 +294,16 @@ static struct outcome known;
 
 static void drive(void)
 {
-  for (int i = 0; i < known.nmoves; i++)
-    export_move(known.moves[i]);
+  for (int i = 0; i < known.schedule.nmoves; i++)
+    export_move(known.schedule.moves[i]);
 }
 
 // The first run finds which of the moves are possible, and how the schedule ends.
-void export_schedule(const struct script *script, const move *moves, int count,
+void export_schedule(const struct script *script, const struct schedule *schedule,
                      const char *path)
 {
-  known = *rerun(script, moves, count);
+  known = *rerun(script, schedule);
   export_open(script, "check", path);
-  run_schedule(script, drive, 0);
+  run_schedule(script, (struct driver){drive, true, known.schedule.version});
   export_close(&known.fault);
 }

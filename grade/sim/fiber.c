@@ -1,128 +1,160 @@
 // makecontext gives a fiber its stack. After that they switch by setjmp and longjmp,
-// which need no system call. The sanitizers must not instrument this file.
+// which need no system call. A paused fiber has all of its registers on its stack, so
+// the stack is its whole state. What lies beyond is filled with junk before it goes on.
+// Otherwise leftovers from other schedules would make equal states look different.
 #define _XOPEN_SOURCE 600 // for macOS's ucontext.h
 #define _DEFAULT_SOURCE
 #define _DARWIN_C_SOURCE
 #undef _FORTIFY_SOURCE // which forbids jumping between stacks
 
-#include <sanitizer/asan_interface.h>
 #include <setjmp.h>
 #include <sys/mman.h>
 #include <ucontext.h>
 
 #include "fiber.h"
+#include "keep.h"
 
 #ifdef __APPLE__ // which has ucontext.h on every processor, but calls it deprecated
 #pragma clang diagnostic ignored "-Wdeprecated-declarations"
 #endif
 
 #if defined(__clang__) && !defined(__x86_64__)
-#define save(place)    _setjmp(place)
-#define restore(place) _longjmp(place, 1)
-#else // the address sanitizer does not slow these down
-#define save(place)    __builtin_setjmp((void **)(place))
-#define restore(place) __builtin_longjmp((void **)(place), 1)
+typedef jmp_buf place;
+#define save(to)      _setjmp(to)
+#define restore(from) _longjmp(from, 1)
+#else // these are quicker
+typedef void *place[5];
+#define save(to)      __builtin_setjmp(to)
+#define restore(from) __builtin_longjmp(from, 1)
 #endif
 
 #define GUARD_SIZE (1 << 16)
-#define STACK_SIZE (1 << 20)
+#define STACK_SIZE (1 << 20)        // with its guard
 #define MAX_DEPTH  (STACK_SIZE / 4) // the rest is for printing the report
+#define OWN_FRAMES 512              // what the simulator adds to the cache's
 
-struct fiber {
-  jmp_buf start, resume;
-  bool restarted;
-  void (*body)(void);
-  const void *stack;
-  size_t size;
-  const char *paused_at; // its stack pointer, more or less
+struct pause {
+  place resume;
+  char *at; // its stack pointer, or a little beyond
 };
 
-static struct fiber program, *running = &program, *previous;
+static struct fiber {
+  struct pause now, fresh;
+  char *fresh_stack;
+  void (*body)(void);
+} fibers[PROGRAM + 1];
+static int running = PROGRAM, maker;
+static size_t deepest;
 
-__attribute__((noinline)) static void leave_for(struct fiber *to)
+// Not from mmap: with fixed addresses, every run has the same states.
+static char room[(SCHEDULER + 1) * STACK_SIZE + GUARD_SIZE];
+#define STACKS (room + -(size_t)room % GUARD_SIZE)
+
+char *fiber_bottom(int fiber)
 {
-  restore(to->restarted ? to->start : to->resume);
+  return STACKS + (size_t)fiber * STACK_SIZE + GUARD_SIZE;
 }
 
-static void announce(struct fiber *to)
+// Stacks that all began at the same offset would crowd the processor's cache.
+char *fiber_top(int fiber)
 {
-  static void *fake_stack;
-  running->paused_at = __builtin_frame_address(0);
-  previous = running;
+  return STACKS + (size_t)(fiber + 1) * STACK_SIZE - (size_t)fiber % 8 * 512;
+}
+
+char *fiber_paused_at(int fiber)
+{
+  return fibers[fiber].now.at;
+}
+
+int fiber_at(const void *address)
+{
+  size_t fiber = ((size_t)address - (size_t)STACKS) / STACK_SIZE;
+  return fiber <= SCHEDULER ? (int)fiber : -1;
+}
+
+bool fiber_reaches(const void *frame)
+{
+  if (running >= SCHEDULER)
+    return running == PROGRAM || fiber_top(running) - (const char *)frame <= MAX_DEPTH;
+  size_t depth = fiber_top(running) - (const char *)frame;
+  if (depth <= MAX_DEPTH)
+    deepest = MAX(deepest, depth);
+  return depth <= MAX_DEPTH;
+}
+
+__attribute__((noinline)) static void leave_for(int to)
+{
+  fibers[running].now.at = __builtin_frame_address(0);
   running = to;
-  __sanitizer_start_switch_fiber(&fake_stack, to->stack, to->size);
+  restore(fibers[to].now.resume);
 }
 
-static void arrive(void)
+__attribute__((noinline)) static void scrub(int fiber)
 {
-  running->restarted = false;
-  __sanitizer_finish_switch_fiber(NULL, &previous->stack, &previous->size);
+  char *from = fiber_top(fiber) - deepest - OWN_FRAMES;
+  if (from < fibers[fiber].now.at)
+    memset(from, JUNK, fibers[fiber].now.at - from);
 }
 
-void fiber_switch(struct fiber *to)
+__attribute__((noinline)) void fiber_switch(int to)
 {
-  to = to ? to : &program;
-  if (save(running->resume) == 0) {
-    announce(to);
-    leave_for(to);
-  }
-  arrive();
+  __builtin_unwind_init();
+  if (save(fibers[running].now.resume) != 0)
+    return;
+  if (to < SCHEDULER)
+    scrub(to);
+  leave_for(to);
 }
 
 static void trampoline(void)
 {
-  if (save(running->start) == 0) {
-    arrive();
-    fiber_switch(previous);
-  }
-  arrive();
-  running->body();
+  fiber_switch(maker);
+  fibers[running].body();
   abort();
 }
 
-struct fiber *fiber_create(void)
+// The guard is no part of the stack: on Apple's processors, makecontext clears all of
+// that.
+__attribute__((noinline)) static void enter(int fiber)
 {
   static ucontext_t context;
-  static struct fiber *fiber;
 
-  fiber = calloc(1, sizeof *fiber);
-  char *guard = mmap(NULL, GUARD_SIZE + STACK_SIZE, PROT_READ | PROT_WRITE,
-                     MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (!fiber || guard == MAP_FAILED)
-    refuse("out of memory");
-  // The guard is no part of the stack: on Apple's processors, makecontext clears all of
-  // that.
-  mprotect(guard, GUARD_SIZE, PROT_NONE);
-  char *stack = guard + GUARD_SIZE;
-  fiber->stack = stack;
-  fiber->size = STACK_SIZE;
-
+  mprotect(fiber_bottom(fiber) - GUARD_SIZE, GUARD_SIZE, PROT_NONE);
   getcontext(&context);
-  context.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_SIZE};
+  context.uc_stack = (stack_t){.ss_sp = fiber_bottom(fiber),
+                               .ss_size = fiber_top(fiber) - fiber_bottom(fiber)};
   makecontext(&context, trampoline, 0);
-  if (save(running->resume) == 0) {
-    announce(fiber);
-    setcontext(&context);
+  maker = running;
+  running = fiber;
+  setcontext(&context);
+}
+
+static void create(int fiber)
+{
+  if (save(fibers[running].now.resume) == 0)
+    enter(fiber);
+}
+
+void fiber_restart(int fiber, void (*body)(void))
+{
+  struct fiber *f = &fibers[fiber];
+
+  if (!f->fresh_stack) {
+    create(fiber);
+    f->fresh = f->now;
+    size_t size = fiber_top(fiber) - f->now.at;
+    f->fresh_stack = memcpy(resize(NULL, size), f->now.at, size);
   }
-  arrive();
-  return fiber;
+  f->now = f->fresh;
+  memcpy(f->now.at, f->fresh_stack, fiber_top(fiber) - f->now.at);
+  f->body = body;
 }
 
-void fiber_restart(struct fiber *fiber, void (*body)(void))
+void fiber_state(int fiber)
 {
-  // Its abandoned frames leave their red zones behind. After a crash it paused elsewhere.
-  const char *bottom = fiber->stack, *top = bottom + fiber->size,
-             *from = fiber->paused_at;
-  if (from < bottom || from > top)
-    from = bottom;
-  __asan_unpoison_memory_region(from, top - from);
-  fiber->restarted = true;
-  fiber->body = body;
-}
+  struct pause *pause = &fibers[fiber].now;
 
-bool fiber_too_deep(void)
-{
-  const char *top = (const char *)running->stack + running->size;
-  return running != &program &&
-         top - (const char *)__builtin_frame_address(0) > MAX_DEPTH;
+  KEEP_ASIDE(*pause);
+  keep_apart((size_t)pause->at);
+  keep_cache_words((uint64 *)pause->at, (fiber_top(fiber) - pause->at) / sizeof(uint64));
 }

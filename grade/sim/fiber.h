@@ -3,14 +3,24 @@
 
 #include "sim.h"
 
-struct fiber *fiber_create(void);
+// Each thread has the fiber with its own number, and the scheduler has the next.
+enum { SCHEDULER = MAX_THREADS, PROGRAM };
 
 // The next switch to the fiber will call `body`, whatever it was doing. That never
 // returns.
-void fiber_restart(struct fiber *fiber, void (*body)(void));
+void fiber_restart(int fiber, void (*body)(void));
+void fiber_switch(int to);
 
-// NULL stands for the program's own stack.
-void fiber_switch(struct fiber *to);
+// The fiber whose stack holds this address, or -1.
+int fiber_at(const void *address);
 
-// True if the running fiber has almost used up its stack.
-bool fiber_too_deep(void);
+// The addresses that a fiber's frames may take, and where they end in one that is paused.
+char *fiber_bottom(int fiber);
+char *fiber_top(int fiber);
+char *fiber_paused_at(int fiber);
+
+// The running fiber has a frame of the cache's here. False if that is too deep.
+bool fiber_reaches(const void *frame);
+
+// A paused fiber's share of the state: see keep.h.
+void fiber_state(int fiber);

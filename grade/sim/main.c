@@ -7,6 +7,7 @@ static _Noreturn void usage(void)
 {
   refuse("usage: sim play [--export FILE] SCRIPT...\n"
          "       sim check [--checks all|safety] [--seed N] [--random COUNT]\n"
+         "                 [--states COUNT] [--preemptions N]\n"
          "                 [--replay SCENARIO:SCHEDULE [--export FILE]]\n"
          "                 [--command TEXT] SCENARIO...");
 }
@@ -32,17 +33,25 @@ static struct request read_request(int argc, char **argv)
   static const struct option options[] = {{"checks", required_argument, NULL, 'k'},
                                           {"seed", required_argument, NULL, 's'},
                                           {"random", required_argument, NULL, 'n'},
+                                          {"states", required_argument, NULL, 't'},
+                                          {"preemptions", required_argument, NULL, 'p'},
                                           {"replay", required_argument, NULL, 'r'},
                                           {"command", required_argument, NULL, 'c'},
                                           {"export", required_argument, NULL, 'e'},
                                           {NULL, 0, NULL, 0}};
-  struct request request = {.seed = 1, .nrandom = 1000, .command = "make check"};
+  struct request request = {.seed = 1,
+                            .nrandom = 1000,
+                            .states = 600000,
+                            .preemptions = ANY,
+                            .command = "make check"};
 
   for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
     switch (option) {
     case 'k': checking_policy = includes_policy(optarg); break;
     case 's': request.seed = count_from(optarg, "SEED"); break;
     case 'n': request.nrandom = count_from(optarg, "SEEDS"); break;
+    case 't': request.states = count_from(optarg, "STATES"); break;
+    case 'p': request.preemptions = count_from(optarg, "PREEMPTIONS"); break;
     case 'r': request.replay = optarg; break;
     case 'c': request.command = optarg; break;
     case 'e': request.export = optarg; break;
@@ -70,6 +79,7 @@ static int play_all(int count, char **paths, const char *export)
 
 int main(int argc, char **argv)
 {
+  own_path = argv[0];
   catch_crashes();
   if (argc < 2)
     usage();

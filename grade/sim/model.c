@@ -1,16 +1,29 @@
 #include "model.h"
-#include "thread.h"
+#include "keep.h"
+#include "memory.h"
+#include "run.h"
+#include "transfers.h"
 
 struct model model;
 
+static uint verbs; // a bit for each that the script has
+
+// A hash table of places in model.blocks. An entry that its block does not confirm is
+// free.
+static uint table[2 * MAX_BLOCKS];
+
 struct block_model *model_of(struct block block)
 {
-  for (int i = 0; i < model.nblocks; i++)
-    if (same_block(model.blocks[i].block, block))
-      return &model.blocks[i];
+  uint slot = (block.blkno + block.dev * 40503) * 2654435761U / (~0U / LENGTH(table) + 1);
+
+  for (; (int)table[slot] < model.nblocks && model.blocks[table[slot]].slot == slot;
+       slot = (slot + 1) % LENGTH(table))
+    if (same_block(model.blocks[table[slot]].block, block))
+      return &model.blocks[table[slot]];
   if (model.nblocks == MAX_BLOCKS)
     refuse("a script may use at most %d blocks", MAX_BLOCKS);
-  model.blocks[model.nblocks] = (struct block_model){.block = block};
+  table[slot] = model.nblocks;
+  model.blocks[model.nblocks] = (struct block_model){.block = block, .slot = slot};
   return &model.blocks[model.nblocks++];
 }
 
@@ -19,24 +32,42 @@ struct stamp *stamp_in(int index)
   return (struct stamp *)view_buffer(index)->data;
 }
 
+void put_stamp(int index, struct stamp stamp)
+{
+  if (memory_region(stamp_in(index), sizeof stamp) < IN_A_VARIABLE)
+    broken(RIGHT_BLOCK, "A buffer's data is in no memory of the cache's.");
+  memory_will_change(stamp_in(index), sizeof stamp);
+  *stamp_in(index) = stamp;
+}
+
 void spoil(int index)
 {
-  *stamp_in(index) = (struct stamp){.block.dev = NODEV};
+  put_stamp(index, (struct stamp){.block.dev = NODEV});
+}
+
+// So that their order does not depend on the schedule.
+static void meet_blocks(const struct process *process)
+{
+  for (const struct call *c = process->calls; c < process->calls + process->ncalls; c++) {
+    verbs |= 1U << c->verb;
+    for (int i = 0; i < c->nblocks && !takes_device(c->verb); i++)
+      model_of(c->blocks[i]);
+  }
 }
 
 void model_reset(const struct script *script)
 {
-  model.nblocks = model.serial = 0;
+  model.nblocks = model.serial = verbs = 0;
   memset(model.devices, 0, sizeof model.devices);
-  for (int i = script->nbuf; i < view_count(); i++)
-    model.buffers[i] = (struct buffer_model){.owner = NOBODY, .taker = NOBODY};
+  memset(model.callers, 0, script->nprocesses * sizeof *model.callers);
+  memset(model.buffers, 0, view_count() * sizeof *model.buffers);
+  for (int i = 0; i < view_count(); i++)
+    model.buffers[i].owner = model.buffers[i].taker = NOBODY;
   for (int i = 0; i < script->nbuf; i++) {
     const struct start *start = &script->buffers[i];
     bool unowned_busy = !start->free && !start->locked && start->owner == NOBODY;
-    model.buffers[i] =
-        (struct buffer_model){.owner = unowned_busy ? OUTSIDER : start->owner,
-                              .taker = NOBODY,
-                              .block = start->block};
+    model.buffers[i].owner = unowned_busy ? OUTSIDER : start->owner;
+    model.buffers[i].block = start->block;
     spoil(i);
     if (start->block.dev == NODEV)
       continue;
@@ -44,8 +75,10 @@ void model_reset(const struct script *script)
     block->latest = start->delayed || start->locked;
     block->handed_in = start->delayed;
     block->pinned = start->locked;
-    *stamp_in(i) = (struct stamp){start->block, block->latest};
+    put_stamp(i, (struct stamp){start->block, block->latest});
   }
+  for (int id = 0; id < script->nprocesses; id++)
+    meet_blocks(&script->processes[id]);
 }
 
 bool is_lost(const struct block_model *block)
@@ -59,4 +92,117 @@ const char *owner_name(int index)
   if (owner == NOBODY)
     return "the disk";
   return owner == OUTSIDER ? "another process" : threads[owner].name;
+}
+
+bool owner_may_read(const void *address)
+{
+  int index = view_index(address);
+  if (index < 0 || address != &view_buffer(index)->flags || !(view_flags(index) & B_BUSY))
+    return false;
+  // Inside a call, such as bread, a buffer has yet to be returned to its owner.
+  const struct buffer_model *buffer = &model.buffers[index];
+  if (buffer->owner != NOBODY)
+    return buffer->owner == running->id;
+  return !buffer->moving || buffer->taker == running->id;
+}
+
+// ---- The state ----
+
+static bool has_verb(enum verb verb)
+{
+  return verbs >> verb & 1;
+}
+
+static void renumber_versions(struct block_model *block)
+{
+  uint *versions[5 + 2 * MAX_RIVALS + MAX_BUFFERS] = {
+      &block->latest, &block->on_disk, &block->handed_in, &block->superseded,
+      &block->for_file};
+  int count = block->for_file ? 5 : 4, at = (int)(block - model.blocks);
+
+  if (!has_verb(BFLUSH) && !has_verb(BFLUSH_FILE))
+    block->handed_in = block->superseded = block->on_disk;
+  block->superseded = MAX(block->superseded, block->on_disk);
+  block->handed_in = MAX(block->handed_in, block->on_disk);
+  for (int id = 0; id < script_now->nprocesses; id++) {
+    if (model.callers[id].block == block)
+      versions[count++] = &model.callers[id].version;
+    if (at < model.callers[id].ndue) {
+      model.due[id][at] = MAX(model.due[id][at], block->on_disk);
+      versions[count++] = &model.due[id][at];
+    }
+  }
+  for (int i = 0; i < view_count(); i++) {
+    if (view_buffer(i)->size && same_block(stamp_in(i)->block, block->block)) {
+      memory_will_change(stamp_in(i), sizeof(struct stamp));
+      versions[count++] = &stamp_in(i)->version;
+    }
+  }
+  renumber(versions, count);
+}
+
+static void renumber_writes(uint dev)
+{
+  static uint *numbers[4 + MAX_BLOCKS + MAX_BUFFERS + MAX_DEV + MAX_HANDLERS];
+  struct device_model *device = &model.devices[dev];
+  int count = numbers_of_transfers(dev, numbers);
+
+  device->due = MAX(device->due, device->durable);
+  numbers[count++] = &device->accepted;
+  numbers[count++] = &device->announced;
+  numbers[count++] = &device->durable;
+  numbers[count++] = &device->due;
+  for (int i = 0; i < model.nblocks; i++)
+    if (model.blocks[i].block.dev == dev)
+      model.blocks[i].accepted = 0; // only a story needs it
+  if (has_verb(BBARRIER))
+    renumber(numbers, count);
+  else
+    while (count > 0)
+      *numbers[--count] = 0;
+}
+
+// Only the order of one process's buffers matters.
+static void tidy_buffers(void)
+{
+  uint older[MAX_BUFFERS] = {0};
+
+  for (int i = 0; i < view_count(); i++)
+    for (int j = 0; j < view_count() && model.buffers[i].owner != NOBODY; j++)
+      older[i] += model.buffers[j].owner == model.buffers[i].owner &&
+                  model.buffers[j].serial < model.buffers[i].serial;
+  for (int i = 0; i < view_count(); i++) {
+    struct buffer_model *buffer = &model.buffers[i];
+    buffer->serial = older[i];
+    if (buffer->owner != NOBODY || !(view_flags(i) & B_BUSY) ||
+        (buffer->taker != NOBODY && !in_call(&threads[buffer->taker])))
+      buffer->taker = NOBODY;
+    if (buffer->owner == NOBODY && !buffer->moving && !buffer->sharers)
+      buffer->block = (struct block){0};
+    if (!buffer->sharers) {
+      buffer->shared_block = (struct block){0};
+      buffer->shared_data = NULL;
+    }
+  }
+  model.serial = MAX_BUFFERS;
+}
+
+void model_tidy(void)
+{
+  tidy_buffers();
+  for (int i = 0; i < model.nblocks; i++)
+    renumber_versions(&model.blocks[i]);
+  for (uint dev = 1; dev <= script_now->ndevs; dev++)
+    renumber_writes(dev);
+}
+
+void model_state(void)
+{
+  KEEP(model.nblocks);
+  keep(model.devices + 1, script_now->ndevs * sizeof *model.devices);
+  keep(model.callers, script_now->nprocesses * sizeof *model.callers);
+  keep(model.buffers, view_count() * sizeof *model.buffers);
+  keep(model.blocks, model.nblocks * sizeof *model.blocks);
+  for (int id = 0; id < script_now->nprocesses; id++)
+    keep(model.due[id], model.callers[id].ndue * sizeof(uint));
 }

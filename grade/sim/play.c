@@ -23,7 +23,7 @@ static void run_on(const struct proc *thread)
   while (thread->state == AT_LOCK || thread->state == AT_WAKEUP) {
     if (!thread_can_run(thread))
       end_schedule();
-    export_move(thread->id < MAX_PROCESSES ? 'A' + thread->id : '0');
+    export_move(run_move(thread));
   }
 }
 
@@ -45,7 +45,7 @@ static void play_process(const struct action *action)
     printf("\n%s: %s\n", name, call_name(&thread->process->calls[thread->next_call]));
   else
     printf("\nrun %s\n", name);
-  export_move('A' + thread->id);
+  export_move(run_move(thread));
   run_on(thread);
 }
 
@@ -60,8 +60,9 @@ static void play_disk(const struct action *action)
 
   printf("\n%s %s\n", action->kind == FAIL ? "fail" : "finish",
          block_name(action->block));
-  export_move((action->kind == FAIL ? FAILS : 0) | ('a' + which));
-  run_on(&threads[MAX_PROCESSES]);
+  export_move(end_move_of(which, action->kind == FAIL));
+  for (int id = MAX_PROCESSES; id < MAX_THREADS; id++)
+    run_on(&threads[id]);
 }
 
 static void compare(const struct action *action)
@@ -105,10 +106,13 @@ static void drive(void)
 int play(const char *path, const char *export)
 {
   script_read(&script, path);
+  if (script.open)
+    refuse("%s: a process that makes any call is for `make check`", path);
   differences = 0;
   export_open(&script, "play", export);
   telling = true;
-  const struct outcome *outcome = run_schedule(&script, drive, 0);
+  const struct outcome *outcome =
+      run_schedule(&script, (struct driver){drive, .thorough = true});
   telling = false;
   export_close(&outcome->fault);
 

@@ -1,22 +1,25 @@
 // Each buffer has a rank, which says where in the free list it ought to be. The list must
 // always be in order of rank.
 #include "policy.h"
+#include "keep.h"
 #include "model.h"
 #include "rules.h"
 
-bool checking_policy;
+bool checking_policy, policy_has_states = true;
 
 static struct {
-  int rank;
+  uint rank;
   enum rule due; // where it must return: RELEASE_ORDER, AGED_FIRST or KEEPS_PLACE
 } places[MAX_BUFFERS];
-static int lowest, highest;
+static uint lowest, highest;
 
 void policy_reset(const struct snapshot *start)
 {
-  lowest = highest = 0;
-  for (int i = 0; i < start->nbuf; i++)
+  lowest = highest = 1U << 31;
+  for (int i = 0; i < start->nbuf; i++) {
     places[i].due = RELEASE_ORDER;
+    places[i].rank = lowest;
+  }
   for (int i = 0; i < start->free.count; i++)
     places[start->free.buffers[i]].rank = ++highest;
 }
@@ -77,7 +80,8 @@ static bool has_arrived(const struct snapshot *before, const struct snapshot *no
 // Returns the last buffer to arrive, or -1.
 static int rank_arrivals(const struct snapshot *before, const struct snapshot *now)
 {
-  int arrival = -1, tails = highest += now->free.count;
+  int arrival = -1;
+  uint tails = highest += now->free.count;
 
   // From the back, so that several that arrive together may be in any order.
   for (int at = now->free.count - 1; at >= 0; at--) {
@@ -128,6 +132,27 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
   check_order(now, rank_arrivals(before, now));
   if (actor->state == ASLEEP && gets_buffer(actor->call->verb))
     check_wait(now, actor);
+}
+
+// A rank matters only among the others, and only while its buffer is free or flushed.
+void policy_state(void)
+{
+  uint ranks[MAX_BUFFERS], *numbers[MAX_BUFFERS];
+  int count = view_count();
+
+  keep_aside(places, count * sizeof *places);
+  KEEP_ASIDE(lowest);
+  KEEP_ASIDE(highest);
+  if (purpose != COMPARING || !checking_policy)
+    return;
+  for (int i = 0; i < count; i++) {
+    bool away = locks_held == 0 && (view_flags(i) & (B_BUSY | B_LOCKED));
+    ranks[i] = !away || places[i].due == KEEPS_PLACE ? places[i].rank : 0;
+    numbers[i] = &ranks[i];
+    keep_apart(away || locks_held > 0 ? places[i].due : 0);
+  }
+  renumber(numbers, count);
+  keep(ranks, count * sizeof *ranks);
 }
 
 void policy_transfer(int index, bool read)

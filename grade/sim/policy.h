@@ -15,3 +15,10 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
 
 // The running thread is starting a transfer.
 void policy_transfer(int index, bool read);
+
+// For the search with states. policy_state names all that the rules remember, to the
+// calls of keep.h, and none of that may count up for ever. A file that replaces policy.c
+// may leave out both. Its rules are then checked only up to a bound, and in no open
+// scenario.
+extern bool policy_has_states;
+void policy_state(void);

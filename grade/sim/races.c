@@ -1,284 +1,225 @@
-// The cache is compiled so that the address sanitizer checks each load and store by a
-// call, and build.mk routes those calls here.
-#include <sanitizer/asan_interface.h>
-
-#include "fiber.h"
-#include "memory.h"
+// Each access is remembered with the threads and channels that have come to know of it.
+// A thread may touch the same bytes only if it is one of them.
+//
+// To remember everything would make the states endless. But if two accesses race, then in
+// some schedule the second comes before the first one's thread has taken another step. If
+// only one of the two holds the pool's lock, the other can be made to come first. So a
+// search need only remember each thread's last step, and of that only the accesses which
+// the pool's lock has not passed on.
 #include "races.h"
+#include "fiber.h"
+#include "keep.h"
+#include "memory.h"
 #include "rules.h"
 #include "thread.h"
 #include "view.h"
 
-#define WORD         4
-#define MAX_LOCKS    (MAX_BUFFERS * 2 + 8)
-#define MAX_ACCESSES 100000 // without reaching a lock
+#define MAX_ACCESSES 4096
 
-#ifdef __clang__
-#define CLANG true
-#else
-#define CLANG false
-#endif
-
-// For speed.
-#define UNCHECKED __attribute__((no_sanitize("address", "undefined")))
-
-struct access {
+static struct access {
+  const char *address;
+  uint size;
+  uchar thread;
+  bool write, locked;
+  bool lasting;             // see hands_on_early
+  uint64 threads, channels; // that know of it, a bit for each
   const void *pc;
-  ushort time; // on its thread's clock
-  bool locked;
-};
+} accesses[MAX_ACCESSES];
+static int naccesses;
+static uint64 touched; // a quick test: see bits_for
 
-// The last write to a word, and each thread's last read since.
-static struct history {
-  uint schedule; // it is empty unless this is the current one
-  int writer;
-  uint readers; // one bit each
-  uint touch;   // its place in `touches`, if it is there
-  struct access write, reads[MAX_THREADS];
-} histories[SHARED_BYTES / WORD + 1];
+// These keep their bits from one schedule to the next, so that equal states look equal.
+static const void *channels[64];
+static uint nchannels;
 
-// GCC checks only the load in `flags |= bit`. So a word that a thread has touched, and
-// that has changed by its next lock or pause, counts as written there.
-static struct touch {
-  const uint *word;
-  uint value;
-  const void *pc;
-} touches[LENGTH(histories)];
-static uint ntouches;
+static bool watching, forgetful;
+
+// The holder of the pool's lock has let go of another. A thread that takes that one may
+// depend on it, and so cannot be made to come first.
+static bool hands_on_early;
 
 void (*access_watcher)(const void *address, bool write);
 bool only_looking;
 
-static struct clock clocks[MAX_THREADS];
-static struct {
-  const struct spinlock *lock;
-  struct clock clock;
-} locks[MAX_LOCKS];
-static int nlocks;
-static uint schedule, accesses;
-
-// What the function that is running has read since it last called or was called.
-static struct {
-  const void *frame, *addresses[16];
-  uint count;
-} recent;
-
-static bool in_thread(void)
+void races_reset(bool one_schedule)
 {
-  return running && running->id != NOBODY;
+  naccesses = 0;
+  nchannels = 0;
+  touched = 0;
+  hands_on_early = false;
+  forgetful = !one_schedule;
+  watching = view_count() <= MAX_BUFFERS;
 }
 
-void races_reset(void)
+static uint64 bits_for(const char *address, size_t size)
 {
-  schedule++;
-  ntouches = 0;
-  recent.count = 0;
-  nlocks = 0;
-  accesses = 0;
-  memset(clocks, 0, sizeof clocks);
-  for (int id = 0; id < MAX_THREADS; id++)
-    clocks[id].of[id] = 1;
+  size_t first = (size_t)address / 8, last = ((size_t)address + size - 1) / 8;
+  return last - first > 1 ? ~0UL : 1UL << first % 64 | 1UL << last % 64;
+}
+
+static uint64 own_bit(void)
+{
+  return 1UL << running->id;
+}
+
+// When the bits run out, channels share them. That may hide a race, but invents none.
+static uint64 bit_of(const void *channel)
+{
+  for (uint i = 0; i < nchannels; i++)
+    if (channels[i] == channel)
+      return 1UL << i;
+  if (nchannels == LENGTH(channels))
+    return 1UL << scramble((size_t)channel) % 64;
+  channels[nchannels] = channel;
+  return 1UL << nchannels++;
+}
+
+static void forget(bool (*is_over)(const struct access *))
+{
+  int count = 0;
+
+  touched = 0;
+  for (const struct access *a = accesses; a < accesses + naccesses; a++) {
+    if (!is_over(a)) {
+      touched |= bits_for(a->address, a->size);
+      accesses[count++] = *a;
+    }
+  }
+  naccesses = count;
+}
+
+static bool is_own(const struct access *access)
+{
+  return access->thread == running->id;
+}
+
+static bool is_known(const struct access *access)
+{
+  return access->threads & own_bit();
+}
+
+static bool is_passed_on(const struct access *access)
+{
+  return is_known(access) && !access->lasting;
+}
+
+static bool is_in_a_dead_frame(const struct access *access)
+{
+  return fiber_at(access->address) == running->id &&
+         (!in_call(running) || access->address < fiber_paused_at(running->id));
 }
 
 void races_resume(void)
 {
-  accesses = 0;
+  if (forgetful)
+    forget(is_own);
 }
 
-void races_send(struct clock *message)
+void races_pause(void)
 {
-  races_settle();
-  *message = clocks[running->id];
-  clocks[running->id].of[running->id]++;
+  forget(is_in_a_dead_frame);
 }
 
-UNCHECKED void races_receive(const struct clock *message)
+void races_send(const void *channel)
 {
-  struct clock *own = &clocks[running->id];
-  for (int id = 0; id < MAX_THREADS; id++)
-    own->of[id] = MAX(own->of[id], message->of[id]);
+  if (running->id == NOBODY || !watching)
+    return;
+  if (holding(&bcache.lock))
+    hands_on_early = channel != &bcache.lock;
+  if (forgetful && channel == &bcache.lock)
+    forget(is_passed_on);
+  uint64 bit = bit_of(channel);
+  for (struct access *a = accesses; a < accesses + naccesses; a++)
+    a->channels |= is_known(a) ? bit : 0;
 }
 
-static struct clock *clock_of(const struct spinlock *lock)
+void races_receive(const void *channel)
 {
-  int i = 0;
-  while (i < nlocks && locks[i].lock != lock)
-    i++;
-  if (i == MAX_LOCKS)
-    broken(LOCK_USE, "The cache uses more than %d locks.", MAX_LOCKS);
-  if (i == nlocks) {
-    locks[nlocks].lock = lock;
-    locks[nlocks++].clock = (struct clock){{0}};
-  }
-  return &locks[i].clock;
+  if (running->id == NOBODY || !watching)
+    return;
+  uint64 bit = bit_of(channel);
+  for (struct access *a = accesses; a < accesses + naccesses; a++)
+    a->threads |= a->channels & bit ? own_bit() : 0;
 }
 
-void races_acquired(const struct spinlock *lock)
+static const char *name_for(const void *address)
 {
-  if (in_thread())
-    races_receive(clock_of(lock));
+  const struct variable *variable = memory_variable(address);
+  int fiber = fiber_at(address);
+
+  if (fiber >= 0)
+    return text("a record on %s's stack", threads[fiber].name);
+  if (variable && variable->start != (char *)&bcache)
+    return text("the variable `%s`", variable_name(variable));
+  return view_field_name(address);
 }
 
-void races_released(const struct spinlock *lock)
-{
-  if (in_thread())
-    races_send(clock_of(lock));
-}
-
-static _Noreturn void report(const void *address, bool write, int other,
-                             const struct access *earlier, bool wrote)
+static _Noreturn void report(const void *address, bool write,
+                             const struct access *earlier)
 {
   broken(NO_RACE,
          "%s %s %s at %s with %s, and %s %s it at %s with %s. Nothing orders the two.",
-         running->name, write ? "writes" : "reads", view_field_name(address),
+         running->name, write ? "writes" : "reads", name_for(address),
          place_name(running->pc), running->nlocks ? "a lock" : "no lock",
-         threads[other].name, wrote ? "wrote" : "read", place_name(earlier->pc),
+         threads[earlier->thread].name, earlier->write ? "wrote" : "read",
+         place_name(earlier->pc),
          !earlier->locked  ? "no lock"
          : running->nlocks ? "another lock"
                            : "a lock");
 }
 
-UNCHECKED static void check_word(struct history *h, const void *address, bool write)
+// Returns the place for this access: that of an earlier one like it, or else a new one.
+static int check(const char *address, size_t size, bool write)
 {
-  const struct clock *seen = &clocks[running->id];
-  struct access now = {running->pc, seen->of[running->id], running->nlocks > 0};
+  int place = naccesses;
 
-  if (h->schedule != schedule) {
-    h->schedule = schedule;
-    h->readers = h->writer = h->write.time = 0;
+  for (int i = 0; i < naccesses; i++) {
+    const struct access *a = &accesses[i];
+    if (a->address >= address + size || address >= a->address + a->size)
+      continue;
+    if (!is_known(a) && (write || a->write))
+      report(address, write, a);
+    if (is_own(a) && a->address == address && a->size == size && a->write == write)
+      place = i;
   }
-  if (h->write.time > seen->of[h->writer])
-    report(address, write, h->writer, &h->write, true);
-  if (!write) {
-    h->reads[running->id] = now;
-    h->readers |= 1U << running->id;
+  return place;
+}
+
+void races_access(const void *address, size_t size, bool write)
+{
+  if (!watching)
     return;
+  uint64 bits = bits_for(address, size);
+  int place = touched & bits ? check(address, size, write) : naccesses;
+  bool has_pool = bcache.lock.holder == running;
+
+  if ((forgetful && has_pool && !hands_on_early) || place == MAX_ACCESSES)
+    return;
+  accesses[place] = (struct access){.address = address,
+                                    .size = size,
+                                    .thread = running->id,
+                                    .write = write,
+                                    .locked = running->nlocks > 0,
+                                    .lasting = has_pool,
+                                    .threads = own_bit(),
+                                    .pc = running->pc};
+  naccesses += place == naccesses;
+  touched |= bits;
+}
+
+void races_state(void)
+{
+  uint64 set = 0;
+
+  KEEP(hands_on_early);
+  KEEP_ASIDE(touched);
+  KEEP_ASIDE(naccesses);
+  keep_aside(accesses, naccesses * sizeof *accesses);
+  for (const struct access *a = accesses;
+       purpose == COMPARING && a < accesses + naccesses; a++) {
+    uint64 what = scramble((size_t)a->address) +
+                  ((uint64)a->size << 16 | a->thread << 1 | a->write);
+    set += scramble(scramble(scramble(what) + a->threads) + a->channels);
   }
-  for (int id = 0; h->readers >> id; id++)
-    if ((h->readers >> id & 1) && h->reads[id].time > seen->of[id])
-      report(address, write, id, &h->reads[id], false);
-  h->write = now;
-  h->writer = running->id;
-  h->readers = 0;
-}
-
-UNCHECKED static void check_if_changed(const struct touch *touch)
-{
-  if (*touch->word == touch->value)
-    return;
-  const void *pc = running->pc;
-  running->pc = touch->pc;
-  check_word(&histories[memory_offset(touch->word) / WORD], touch->word, true);
-  running->pc = pc;
-}
-
-UNCHECKED static void note_touch(struct history *h, const char *address)
-{
-  const uint *word = (const uint *)(address - (size_t)address % WORD);
-  if (h->touch < ntouches && touches[h->touch].word == word)
-    check_if_changed(&touches[h->touch]);
-  else
-    h->touch = ntouches++;
-  touches[h->touch] = (struct touch){word, *word, running->pc};
-}
-
-UNCHECKED void races_settle(void)
-{
-  for (uint i = 0; i < ntouches; i++)
-    check_if_changed(&touches[i]);
-  ntouches = 0;
-  recent.count = 0;
-}
-
-// GCC does not check a load that only repeats another. Under clang such a load must not
-// move a thread's place, or the two would tell a story with different lines.
-UNCHECKED static bool repeats_a_load(const void *address, const void *frame)
-{
-  if (frame != recent.frame)
-    recent.count = 0;
-  recent.frame = frame;
-  for (uint i = 0; i < recent.count; i++)
-    if (recent.addresses[i] == address)
-      return true;
-  if (recent.count < LENGTH(recent.addresses))
-    recent.addresses[recent.count++] = address;
-  return false;
-}
-
-UNCHECKED static void check(const char *address, size_t size, bool write, const void *pc,
-                            const void *frame)
-{
-  if (only_looking)
-    return;
-  if (running && !(CLANG && repeats_a_load(address, frame) && !write))
-    running->pc = pc;
-  if (size > 0 && (__asan_address_is_poisoned(address) ||
-                   __asan_address_is_poisoned(address + size - 1)))
-    broken(NO_CRASH, "The cache %s outside any object, at %s.",
-           write ? "writes" : "reads", place_name(pc));
-  if (++accesses > MAX_ACCESSES || (accesses % 64 == 0 && fiber_too_deep()))
-    broken(NO_ENDLESS_LOOP, "%s goes round and round, through %s.",
-           running ? running->name : "The cache", place_name(pc));
-
-  long offset = memory_offset(address);
-  if (offset < 0 || !in_thread())
-    return;
-  running->just_called = false;
-  if (access_watcher)
-    access_watcher(address, write);
-  for (size_t at = 0; at < size; at += WORD)
-    note_touch(&histories[(offset + at) / WORD], address + at);
-  if (!write && running->nlocks == 0 && view_owner_may_read(address))
-    return;
-  for (size_t at = 0; at < size; at += WORD)
-    check_word(&histories[(offset + at) / WORD], address + at, write);
-}
-
-#define CALLER __builtin_return_address(0), __builtin_frame_address(0)
-
-#define HOOKS(bytes)                                                                     \
-  void __wrap___asan_load##bytes(const char *address)                                    \
-  {                                                                                      \
-    check(address, bytes, false, CALLER);                                                \
-  }                                                                                      \
-  void __wrap___asan_store##bytes(const char *address)                                   \
-  {                                                                                      \
-    check(address, bytes, true, CALLER);                                                 \
-  }
-
-HOOKS(1)
-HOOKS(2)
-HOOKS(4)
-HOOKS(8)
-HOOKS(16)
-
-void __wrap___asan_loadN(const char *address, size_t size)
-{
-  check(address, size, false, CALLER);
-}
-
-void __wrap___asan_storeN(const char *address, size_t size)
-{
-  check(address, size, true, CALLER);
-}
-
-// Clang clears and copies a whole struct by these, where GCC uses the two above.
-void *__wrap___asan_memset(void *to, int byte, size_t size)
-{
-  check(to, size, true, CALLER);
-  return memset(to, byte, size);
-}
-
-void *__wrap___asan_memmove(void *to, const void *from, size_t size)
-{
-  check(from, size, false, CALLER);
-  check(to, size, true, CALLER);
-  return memmove(to, from, size);
-}
-
-void *__wrap___asan_memcpy(void *to, const void *from, size_t size)
-{
-  check(from, size, false, CALLER);
-  check(to, size, true, CALLER);
-  return memmove(to, from, size);
+  keep_apart(set);
 }

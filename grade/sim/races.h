@@ -1,14 +1,9 @@
-// A data race detector, by vector clocks: two threads may touch one word, with at least
-// one writing, only if a lock or a transfer orders them. It knows nothing of which lock
-// guards what, so it also serves a cache that has many.
+// A data race detector: two threads may touch the same bytes, with at least one writing,
+// only if a lock, a transfer or an atomic variable orders them. It need not be told which
+// lock guards what, so it also serves a cache that has many.
 #pragma once
 
 #include "sim.h"
-
-// How far into each thread's past something can see.
-struct clock {
-  ushort of[MAX_THREADS];
-};
 
 // If set, it is told of each load and store of shared memory. For an exercise's own
 // rules.
@@ -18,12 +13,17 @@ extern void (*access_watcher)(const void *address, bool write);
 // trace.
 extern bool only_looking;
 
-void races_reset(void);
-void races_resume(void); // the running thread has just been chosen
-void races_settle(void); // ... or is about to pause
-void races_acquired(const struct spinlock *lock);
-void races_released(const struct spinlock *lock);
+// With `one_schedule`, it finds every race in the schedule that is run. Without, it finds
+// at least one in some schedule, if all are tried, and needs far less memory for that.
+void races_reset(bool one_schedule);
 
-// The running thread hands work to another, and that one takes it up.
-void races_send(struct clock *message);
-void races_receive(const struct clock *message);
+void races_resume(void); // the running thread has just been chosen
+void races_pause(void);  // ... or has just paused
+void races_access(const void *address, size_t size, bool write);
+
+// The running thread hands on what it has done, or takes up what others have. The channel
+// is the address of a lock, of a transfer's buffer or of an atomic variable.
+void races_send(const void *channel);
+void races_receive(const void *channel);
+
+void races_state(void); // see keep.h

@@ -70,10 +70,9 @@ static void add_transaction(struct process *process, int nbuf)
 void script_random(struct script *script, uint seed)
 {
   dice = seed;
-  memset(script, 0, sizeof *script);
+  script_clear(script);
   snprintf(script->name, sizeof script->name, "random-%u", seed);
   snprintf(script->title, sizeof script->title, "made up from a seed");
-  script->broken.dev = NODEV;
   script->errors = roll(3) ? 0 : 4;
   script->nhash = 1 + (int)roll(3);
   script->nfree = script->nbuf = 2 + (int)roll(5);

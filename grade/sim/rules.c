@@ -23,6 +23,7 @@ const struct rule_text rules[NRULES] = {
     [NO_ENDLESS_LOOP] = {"endless-loop", "Every call ends, or sleeps."},
     [AHEAD_NEVER_SLEEPS] = {"ahead-sleeps",
                             "Once breada has its buffer, it waits only for that block."},
+    [NO_STARVING] = {"starvation", "No call waits for ever while others are served."},
     [WELL_FORMED] = {"lists", "The lists are well formed whenever no lock is held."},
     [ON_ITS_QUEUE] = {"hash-queue", "A block's buffer is on that block's hash queue."},
     [FREE_IS_LISTED] = {"free-list", "A buffer is on the free list exactly when it is "

@@ -21,6 +21,7 @@ enum rule {
   NO_LEAK,
   NO_ENDLESS_LOOP,
   AHEAD_NEVER_SLEEPS,
+  NO_STARVING,
   // Structure and locking.
   WELL_FORMED,
   ON_ITS_QUEUE,

@@ -2,21 +2,25 @@
 
 #include "calls.h"
 #include "fiber.h"
+#include "keep.h"
 #include "memory.h"
+#include "open.h"
 #include "policy.h"
 #include "run.h"
 #include "story.h"
 #include "structure.h"
 #include "transfers.h"
 
+#define NEWEST_VERSION 2
+
 const struct script *script_now;
-struct fiber *scheduler;
-bool in_schedule;
+int schedule_version;
+bool in_schedule, retracing;
 uint64 total_steps;
 
 static struct outcome outcome;
-static void (*driver_now)(void);
-static int trusted_moves, errors_left;
+static struct driver driver_now;
+static int nmoves, errors_left, uninspected;
 static struct proc *last_to_run;
 static struct snapshot snapshots[2], *now = snapshots;
 
@@ -36,99 +40,225 @@ void broken(enum rule rule, const char *format, ...)
   in_schedule = false;
   tell_changes();
   rule_broken();
-  fiber_switch(NULL);
+  fiber_switch(PROGRAM);
   abort();
 }
 
-static move move_of(const struct proc *thread)
+// ---- What can happen next ----
+
+static void add_option(struct options *options, struct move move, int actor,
+                       bool optional)
 {
-  return thread->id < MAX_PROCESSES ? 'A' + thread->id : '0' + thread->id - MAX_PROCESSES;
+  options->all[options->count++] = (struct option_of){move, actor, optional};
+  options->may_end &= optional;
+}
+
+static void add_thread(struct options *options, const struct proc *thread)
+{
+  int actor = thread->process ? thread->id : MAX_RIVALS + thread->id - MAX_PROCESSES;
+
+  if (thread == last_to_run)
+    options->continues = options->count;
+  if (in_call(thread) || !thread->process->open) {
+    add_option(options, run_move(thread), actor, false);
+    return;
+  }
+  bool optional = may_stop(thread);
+  for (int i = 0; i < thread->process->ncalls; i++)
+    if (may_call(thread, &thread->process->calls[i]))
+      add_option(options, (struct move){CHOOSE, thread->id, i}, actor, optional);
+  if (options->continues == options->count)
+    options->continues = -1;
+}
+
+static void add_transfers(struct options *options)
+{
+  int order[MAX_BUFFERS + MAX_DEV];
+
+  order_transfers(order);
+  for (const int *at = order; at < order + ntransfers; at++) {
+    int actor = MAX_RIVALS + MAX_HANDLERS + transfer_number(&transfers[*at]);
+    add_option(options, end_move_of(*at, false), actor, false);
+    if (errors_left > 0 && !same_block(transfers[*at].block, script_now->broken))
+      add_option(options, end_move_of(*at, true), actor, false);
+  }
 }
 
 void list_options(struct options *options)
 {
   options->count = 0;
-  options->first_continues = last_to_run && thread_can_run(last_to_run);
-  if (options->first_continues)
-    options->moves[options->count++] = move_of(last_to_run);
-  for (const struct proc *thread = threads; thread < threads + MAX_THREADS; thread++)
-    if (thread->state != FINISHED && thread != last_to_run && thread_can_run(thread))
-      options->moves[options->count++] = move_of(thread);
-  for (int i = 0; i < ntransfers && can_interrupt(); i++) {
-    options->moves[options->count++] = 'a' + i;
-    if (errors_left > 0 && !same_block(transfers[i].block, script_now->broken))
-      options->moves[options->count++] = FAILS | ('a' + i);
-  }
+  options->continues = -1;
+  options->may_end = true;
+  for_each_thread (thread)
+    if (thread_can_run(thread))
+      add_thread(options, thread);
+  if (ntransfers > 0 && can_interrupt())
+    add_transfers(options);
 }
 
-static struct proc *thread_for(move choice)
+// ---- Making it happen ----
+
+// For a file that replaces policy.c, and has neither.
+__attribute__((weak)) bool policy_has_states;
+__attribute__((weak)) void policy_state(void)
 {
-  if (choice < 'a')
-    return &threads[choice >= 'A' ? choice - 'A' : MAX_PROCESSES + choice - '0'];
-  if (choice & FAILS)
-    errors_left--;
-  return end_transfer((choice & ~FAILS) - 'a', choice & FAILS);
 }
 
-static void inspect(const struct proc *actor)
+// The rules of policy.c, or of an exercise, have room only for a scenario's pool. If they
+// do not know of states, they do not know of open processes either.
+static bool policy_applies(void)
+{
+  return view_count() <= MAX_BUFFERS && script_now->nhash <= MAX_BUFFERS &&
+         (!script_now->open || policy_has_states);
+}
+
+void check_transfer(int index, bool read)
+{
+  if (policy_applies())
+    policy_transfer(index, read);
+}
+
+static const struct snapshot *take_snapshot(void)
 {
   const struct snapshot *before = now;
+
   now = now == snapshots ? snapshots + 1 : snapshots;
+  uninspected = 0;
   const char *malformed = view_take(now);
   if (malformed)
     broken(WELL_FORMED, "%s has a link that leads astray.", malformed);
+  return before;
+}
+
+void inspect_pool(void)
+{
+  take_snapshot();
+  check_structure(now);
+}
+
+static void inspect_step(const struct proc *actor)
+{
+  const struct snapshot *before = take_snapshot();
 
   for (int i = 0; i < now->nbuf; i++)
     if ((now->buffers[i].flags & ~before->buffers[i].flags & B_BUSY) &&
         !model.buffers[i].moving)
       model.buffers[i].taker = actor->id;
-  if (outcome.nmoves > trusted_moves)
+  if (!retracing)
     check_structure(now);
   if (actor->state == ASLEEP)
     check_sleeper(now, actor);
-  policy_step(before, now, actor);
+  if (policy_applies())
+    policy_step(before, now, actor);
 }
 
-void make_move(move choice)
+// A look at the whole of a large pool is slow, so the steps between two looks pay for it.
+static void inspect_if_due(const struct proc *actor)
 {
-  if (outcome.nmoves == MAX_STEPS)
-    broken(NO_ENDLESS_LOOP, "After %d steps, %s is still busy with %s, at %s.", MAX_STEPS,
+  int size = view_count() + script_now->nhash;
+
+  if (view_count() <= MAX_BUFFERS && script_now->nhash <= MAX_BUFFERS)
+    inspect_step(actor);
+  else if (++uninspected >= (size + model.nblocks) / 8)
+    inspect_pool();
+}
+
+static struct proc *thread_for(struct move move)
+{
+  if (move.kind == RUN || move.kind == CHOOSE)
+    return &threads[move.thread];
+  errors_left -= move.kind == FAIL_TO_END;
+  return end_transfer(move.which, move.kind == FAIL_TO_END);
+}
+
+bool make_move(struct move move)
+{
+  int most = MAX_STEPS + (view_count() > MAX_BUFFERS ? 16 * view_count() : 0);
+
+  if (nmoves == most)
+    broken(NO_ENDLESS_LOOP, "After %d steps, %s is still busy with %s, at %s.", most,
            last_to_run->name, call_name(last_to_run->call), place_name(last_to_run->pc));
-  outcome.moves[outcome.nmoves++] = choice;
+  outcome.schedule.moves[MIN(nmoves, MAX_STEPS - 1)] = move;
+  nmoves++;
   total_steps++;
 
-  if (telling && last_to_run && choice != move_of(last_to_run))
+  if (telling && last_to_run &&
+      (move.kind > CHOOSE || (int)move.thread != last_to_run->id))
     tell_overtaken(last_to_run);
-  last_to_run = thread_for(choice);
-  thread_run(last_to_run);
+  running = last_to_run = thread_for(move);
+  if (move.kind == CHOOSE)
+    running->next_call = move.which;
+  races_resume();
+  if (running->process)
+    process_step();
+  else
+    handler_step();
+  races_pause();
+  running = NULL;
   if (locks_held == 0)
-    inspect(last_to_run);
+    inspect_if_due(last_to_run);
+  return last_to_run->process && !in_call(last_to_run);
+}
+
+int moves_made(void)
+{
+  return nmoves;
+}
+
+void forget_moves(void)
+{
+  nmoves = 0;
 }
 
 void end_schedule(void)
 {
+  if (uninspected > 0 && locks_held == 0)
+    inspect_pool();
   check_end(now);
 }
+
+// ---- The state ----
+
+void run_state(void)
+{
+  memory_state();
+  threads_state();
+  transfers_state();
+  model_state();
+  races_state();
+  if (policy_applies())
+    policy_state();
+  KEEP(errors_left);
+  KEEP_ASIDE(nmoves);
+  if (purpose == RESTORING)
+    last_to_run = NULL;
+  if (purpose != COMPARING || locks_held > 0) // or else the pool itself says the same
+    snapshot_state(now);
+}
+
+// ---- The start ----
 
 static void set_up(void)
 {
   memory_reset();
-  threads_reset();
-  races_reset();
+  threads_reset(script_now->nprocesses);
   view_install(script_now);
   threads_end_setup();
+  races_reset(driver_now.thorough);
   model_reset(script_now);
   ntransfers = 0;
 
   for (int id = 0; id < script_now->nprocesses; id++) {
     const struct process *process = &script_now->processes[id];
-    thread_start(&threads[id], process->name, process_body);
+    thread_start(&threads[id], process->name);
     threads[id].process = process;
     if (process->ncalls == 0)
       threads[id].state = FINISHED;
   }
   view_take(now);
-  policy_reset(now);
+  access_watcher = NULL;
+  if (policy_applies())
+    policy_reset(now);
   if (telling)
     story_begin();
 }
@@ -137,28 +267,28 @@ static void set_up(void)
 static void scheduler_body(void)
 {
   set_up();
-  driver_now();
-  fiber_switch(NULL);
+  driver_now.drive();
+  fiber_switch(PROGRAM);
 }
 
-const struct outcome *run_schedule(const struct script *script, void (*driver)(void),
-                                   int trusted)
+const struct outcome *run_schedule(const struct script *script, struct driver driver)
 {
-  if (!scheduler)
-    scheduler = fiber_create();
   script_now = script;
   driver_now = driver;
-  trusted_moves = trusted;
+  schedule_version = driver.version ? driver.version : NEWEST_VERSION;
   errors_left = script->errors;
   last_to_run = NULL;
+  nmoves = uninspected = 0;
   outcome.fault.rule = NO_FAULT;
-  outcome.nmoves = 0;
 
   in_schedule = true;
-  only_looking = false;
-  fiber_restart(scheduler, scheduler_body);
-  fiber_switch(scheduler);
+  only_looking = retracing = false;
+  fiber_restart(SCHEDULER, scheduler_body);
+  fiber_switch(SCHEDULER);
   in_schedule = false;
   running = NULL;
+  outcome.schedule.version = schedule_version;
+  outcome.schedule.nmoves = MIN(nmoves, MAX_STEPS);
+  outcome.schedule.nlooping = 0;
   return &outcome;
 }

@@ -2,7 +2,7 @@
 #include <stdarg.h>
 
 #include "lines.h"
-#include "script.h"
+#include "open.h"
 
 static const struct {
   const char *name;
@@ -72,14 +72,14 @@ static struct block block_from(char *word)
   char *slash = word ? strchr(word, '/') : NULL;
   if (slash)
     *slash = '\0';
-  return (struct block){slash ? number(word, 1, MAX_DEV, "a device") : 1,
+  return (struct block){slash ? number(word, 1, (int)script->ndevs, "a device") : 1,
                         number(slash ? slash + 1 : word, 0, MAX_BLKNO, "a block number")};
 }
 
 // A block, or "barrier" or "2/barrier".
 static struct block transfer_from(char *word)
 {
-  for (uint dev = 1; word && dev <= MAX_DEV; dev++)
+  for (uint dev = 1; word && dev <= script->ndevs; dev++)
     if (!strcmp(word, block_name((struct block){dev, BARRIER_BLKNO})))
       return (struct block){dev, BARRIER_BLKNO};
   return block_from(word);
@@ -113,8 +113,8 @@ static int process_named(const char *name)
       return i;
   if (!isalpha((uchar)*name) || strlen(name) >= sizeof script->processes[0].name)
     mistake("\"%s\" cannot name a process: use a short word, such as A", name);
-  if (script->nprocesses == MAX_PROCESSES)
-    mistake("more than %d processes", MAX_PROCESSES);
+  if (script->nprocesses == MAX_RIVALS)
+    mistake("more than %d processes", MAX_RIVALS);
   strcpy(script->processes[script->nprocesses].name, name);
   return script->nprocesses++;
 }
@@ -128,6 +128,34 @@ static struct action *add_action(struct action action)
   return &script->actions[script->nactions++];
 }
 
+static enum verb verb_from(const char *word)
+{
+  for (enum verb verb = 0; verb < IODONE; verb++)
+    if (strcasecmp(verbs[verb].name, word) == 0)
+      return verb;
+  mistake("\"%s\" is not a call of the cache's, such as getblk or brelse", word);
+}
+
+// "any", alone or with the calls to choose from.
+static void read_choice(struct process *process, char *rest)
+{
+  const uint usual =
+      ((1U << BBELONGS) - 1) | 1U << BFLUSH | 1U << BBARRIER | 1U << BFORGET;
+  uint chosen = 0;
+
+  for (const char *word; (word = next_word(&rest));)
+    chosen |= 1U << verb_from(word);
+  if (chosen & 1U << BDFLUSH)
+    mistake("bdflush never returns, so it needs a process of its own");
+  if (script->nblocks == 0)
+    mistake("first say which blocks it may use, as in \"blocks: 1 2 3\"");
+  if (!open_process(process, chosen ? chosen : usual, script))
+    mistake("%s has more than %d calls to choose from", process->name, MAX_CALLS);
+  for (int i = 0; i < process->ncalls; i++)
+    process->calls[i].line = line_number;
+  script->open = true;
+}
+
 static void read_call(int index, char *rest)
 {
   struct process *process = &script->processes[index];
@@ -135,11 +163,15 @@ static void read_call(int index, char *rest)
   char *word = next_word(&rest);
   if (!word)
     return;
+  bool chooses = strcasecmp(word, "any") == 0;
+  if (process->open || (chooses && process->ncalls > 0))
+    mistake("%s cannot have \"any\" and other calls too", process->name);
+  if (chooses) {
+    read_choice(process, rest);
+    return;
+  }
 
-  while (call.verb < IODONE && strcasecmp(verbs[call.verb].name, word) != 0)
-    call.verb++;
-  if (call.verb == IODONE)
-    mistake("\"%s\" is not a call of the cache's, such as getblk or brelse", word);
+  call.verb = verb_from(word);
   if (takes_file(call.verb)) {
     if (!(word = next_word(&rest)))
       mistake("%s needs an inode's number", verbs[call.verb].name);
@@ -148,7 +180,7 @@ static void read_call(int index, char *rest)
   for (; call.nblocks < verbs[call.verb].most && (word = next_word(&rest));
        call.nblocks++) {
     if (takes_device(call.verb))
-      call.blocks[0].dev = number(word, 1, MAX_DEV, "a device");
+      call.blocks[0].dev = number(word, 1, (int)script->ndevs, "a device");
     else
       call.blocks[call.nblocks] = block_from(word);
   }
@@ -196,13 +228,41 @@ static bool read_list(const char *label, char *rest, int queue)
   return true;
 }
 
-// A line that gives one number. False if the label is none of those.
+static int bound_from(const char *word)
+{
+  return word && !strcasecmp(word, "any") ? ANY
+                                          : number(word, 0, 9, "\"any\", or a count");
+}
+
+static bool forbidden_from(const char *word)
+{
+  if (!word || (strcasecmp(word, "forbidden") != 0 && strcasecmp(word, "allowed") != 0))
+    mistake("starvation is \"forbidden\" or \"allowed\", not \"%s\"", word ? word : "");
+  return !strcasecmp(word, "forbidden");
+}
+
+static void read_blocks(char **rest)
+{
+  if (script->open)
+    mistake("the blocks come before the processes that use them");
+  for (char *word; (word = next_word(rest));) {
+    if (script->nblocks == LENGTH(script->blocks))
+      mistake("more than %zu blocks", LENGTH(script->blocks));
+    script->blocks[script->nblocks++] = block_from(word);
+  }
+}
+
+// A line that gives one setting. False if the label is none of those.
 static bool read_setting(const char *label, char *rest)
 {
   if (!strcmp(label, "queues"))
     script->nhash = number(next_word(&rest), 1, MAX_BUFFERS, "a count");
   else if (!strcmp(label, "preemptions"))
-    script->preemptions = number(next_word(&rest), 0, 9, "a count");
+    script->preemptions = bound_from(next_word(&rest));
+  else if (!strcmp(label, "starvation"))
+    script->forbids_starvation = forbidden_from(next_word(&rest));
+  else if (!strcmp(label, "blocks"))
+    read_blocks(&rest);
   else if (!strcmp(label, "errors"))
     script->errors = number(next_word(&rest), 0, 9, "a count");
   else if (!strcmp(label, "blocksize"))
@@ -301,11 +361,19 @@ static void check_start(void)
                                              : "both free and held");
 }
 
+void script_clear(struct script *result)
+{
+  memset(result, 0, sizeof *result);
+  result->ndevs = 2;
+  result->disk_size = MAX_BLKNO + 1;
+  result->first_serial = FIRST_SERIAL;
+  result->preemptions = ANY;
+  result->broken.dev = NODEV;
+}
+
 void script_read(struct script *result, const char *path)
 {
-  script = memset(result, 0, sizeof *result);
-  script->preemptions = 3;
-  script->broken.dev = NODEV;
+  script_clear(script = result);
   snprintf(script->path, sizeof script->path, "%s", path);
   const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
   const char *dot = strrchr(name, '.');

@@ -37,9 +37,10 @@ struct process {
   char name[16];
   struct call calls[MAX_CALLS];
   int ncalls;
+  bool open; // it chooses from its calls, in any order and for ever: see open.h
 };
 
-enum { NOBODY = -1 };
+enum { NOBODY = -1, ANY = -1 };
 
 // A buffer in the start state. If it is neither free nor locked, it is busy.
 struct start {
@@ -62,6 +63,8 @@ struct action {
 struct script {
   char path[512], name[64], title[200];
   int nhash, nbuf;
+  uint ndevs, disk_size; // in blocks, of each
+  uint first_serial;     // of the delayed writes
   int blocksize; // of device 2, for a design that has several; 0 if it is not given
   struct start buffers[MAX_BUFFERS];
   int nfree, free[MAX_BUFFERS]; // indexes of buffers, head first
@@ -72,13 +75,18 @@ struct script {
   struct action actions[256];
 
   // For exploring.
-  int preemptions;     // the bound
+  int preemptions;     // the bound, or ANY
   int errors;          // how many transfers may fail
   struct block broken; // every transfer of this block fails
+  bool forbids_starvation;
+  bool open; // some process is
+  int nblocks;
+  struct block blocks[8]; // that the open processes use
 };
 
 // Exits with a message that names the line, if the file is wrong.
 void script_read(struct script *result, const char *path);
+void script_clear(struct script *result);
 _Noreturn void script_error(const struct script *wrong, int line, const char *format, ...)
     PRINTS(3);
 
@@ -94,6 +102,11 @@ const char *call_name(const struct call *call); // "breada 1 2"
 static inline bool gets_buffer(enum verb verb)
 {
   return verb <= GETEBLK;
+}
+
+static inline bool uses_buffer(enum verb verb)
+{
+  return verb >= BRELSE && verb <= BUNSHARE;
 }
 
 static inline bool takes_file(enum verb verb)

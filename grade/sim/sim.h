@@ -1,30 +1,42 @@
 // The simulator: the real files of kernel/bio/, on a scheduler and a disk that we
 // control.
 //
-//   check, explore, random, play   which schedules to run
-//   script, lines                  what the processes are to do
-//   run, thread, fiber, memory,    the machine
-//     transfers
-//   model, calls, barrier, crash,  the rules; policy's are apart from the rest
+//   check, search, cycles, explore,  which schedules to run
+//     random, play
+//   script, lines, open              what the processes are to do
+//   run, thread, fiber, memory,      the machine
+//     hooks, transfers
+//   keep, graph                      its states
+//   model, calls, barrier, crash,    the rules; policy's are apart from the rest
 //     structure, races, policy
-//   view                           all that is known of the cache's insides
-//   report, story, state, text     what is printed
-//   export, changes                what `make trace` draws
+//   view                             all that is known of the cache's insides
+//   report, story, state, coverage,  what is printed
+//     text, places
+//   export, changes                  what `make trace` draws
 #pragma once
 
 #include "kernel.h"
 
 enum {
+  // In a scenario, or in a script that is drawn.
   MAX_BUFFERS = 26, // a letter for each one's transfer
-  MAX_PROCESSES = 8,
-  MAX_THREADS = 16, // the rest run interrupt handlers
+  MAX_RIVALS = 8,   // processes
   MAX_CALLS = 64,   // by one process
-  MAX_BLOCKS = 128, // that one script names
   MAX_STEPS = 2000, // in one schedule
   MAX_BLKNO = 9999,
-  BARRIER_BLKNO, // stands for a barrier among the disk's transfers
-  MAX_DEV = 2,
+
+  // In any script.
+  MAX_POOL = 20000, // headers, and hash queues
+  MAX_BLOCKS = 1 << 17,
+  MAX_DEV = NDEV - 1,
+  MAX_PROCESSES = 56,
+  MAX_HANDLERS = 8,
+  MAX_THREADS = MAX_PROCESSES + MAX_HANDLERS,
 };
+
+#define BARRIER_BLKNO (~0U)      // stands for a barrier among the disk's transfers
+#define FIRST_SERIAL  0x5e7a0000 // of the delayed writes: see keep.c
+#define JUNK          0xa5       // fills memory that has not been given a value
 
 #define PRINTS(n) __attribute__((format(__printf__, n, (n) + 1)))
 
@@ -40,8 +52,12 @@ static inline bool same_block(struct block a, struct block b)
 // text.c: strings for messages. Each lasts until a few dozen more have been made.
 const char *text(const char *format, ...) PRINTS(1);
 const char *block_name(struct block block);               // "18", or "2/18" on device 2
-const char *place_name(const void *pc);                   // "getblk.c:31"
 _Noreturn void refuse(const char *format, ...) PRINTS(1); // bad input: exits with 2
+void *resize(void *memory, size_t size);                  // realloc, or else refuse
+
+// places.c
+extern const char *own_path;            // of this program
+const char *place_name(const void *pc); // "getblk.c:31"
 
 // A growing line of words.
 struct line {

@@ -9,6 +9,7 @@ static const struct {
     {"busy", B_BUSY}, {"delayed", B_DELWRI}, {"wanted", B_WANTED}, {"locked", B_LOCKED}};
 
 static struct snapshot now;
+static ushort places[MAX_POOL];
 
 static const char *in_order(const struct order *order)
 {
@@ -20,20 +21,20 @@ static const char *in_order(const struct order *order)
 
 static int by_block(const void *a, const void *b)
 {
-  struct block x = now.buffers[*(const uchar *)a].block,
-               y = now.buffers[*(const uchar *)b].block;
+  struct block x = now.buffers[*(const ushort *)a].block,
+               y = now.buffers[*(const ushort *)b].block;
   return x.dev != y.dev ? (x.dev > y.dev) - (x.dev < y.dev) : (int)x.blkno - (int)y.blkno;
 }
 
 static const char *sorted(struct order *order)
 {
-  qsort(order->buffers, order->count, 1, by_block);
+  qsort(order->buffers, order->count, sizeof *order->buffers, by_block);
   return in_order(order);
 }
 
 static const char *with_flag(uint flag)
 {
-  struct order found = {0};
+  struct order found = {0, places};
   for (int i = 0; i < now.nbuf; i++)
     if (now.buffers[i].flags & flag)
       found.buffers[found.count++] = i;
@@ -42,7 +43,7 @@ static const char *with_flag(uint flag)
 
 static const char *moving(bool read)
 {
-  struct order found = {0};
+  struct order found = {0, places};
   for (int i = 0; i < ntransfers; i++)
     if (!is_barrier(&transfers[i]) && transfers[i].read == read)
       found.buffers[found.count++] = transfers[i].index;
@@ -56,7 +57,7 @@ static const char *process_state(const struct proc *thread)
   if (thread->state == AT_LOCK || thread->state == AT_WAKEUP)
     return thread->woken ? "woken" : text("in %s", call_name(thread->call));
 
-  struct order held = {0};
+  struct order held = {0, places};
   for (int i = 0; i < now.nbuf; i++)
     if (model.buffers[i].owner == thread->id)
       held.buffers[held.count++] = i;

@@ -41,6 +41,11 @@ void tell_line(const char *format, ...)
   printf("\n");
 }
 
+void tell_loop(void)
+{
+  printf("And then, for ever:\n");
+}
+
 void tell_overtaken(struct proc *thread)
 {
   running = thread;
@@ -106,5 +111,5 @@ void tell_differences(void)
   view_take(&now);
   for (int i = 0; i < now.nbuf; i++)
     tell_buffer(&now, i);
-  last = now;
+  memcpy(last.buffers, now.buffers, now.nbuf * sizeof *now.buffers);
 }

@@ -12,6 +12,9 @@ void story_end(void);
 #define tell(...) (telling ? tell_line(__VA_ARGS__) : (void)0)
 void tell_line(const char *format, ...) PRINTS(1);
 
+// The steps from here on lead back to this state.
+void tell_loop(void);
+
 // Another thread is about to run. If this one is between two locks, that is its window.
 void tell_overtaken(struct proc *thread);
 

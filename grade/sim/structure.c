@@ -35,7 +35,7 @@ static void check_sharers(const struct buffer_state *buffer, int index)
                      : !same_block(buffer->block, known->shared_block);
   if (renamed || view_buffer(index)->data != known->shared_data)
     broken(ONE_OWNER, "Block %s's buffer has been reused, while %s still shares it.",
-           block_name(known->shared_block), threads[__builtin_ctz(known->sharers)].name);
+           block_name(known->shared_block), threads[__builtin_ctzl(known->sharers)].name);
 }
 
 static void check_memory(const struct snapshot *now, int index)
@@ -63,27 +63,41 @@ static void check_lists(const struct buffer_state *buffer)
     broken(ON_ITS_QUEUE, "%s is on no hash queue.", buffer_name(buffer));
 }
 
-static void check_unique(const struct snapshot *now, int index)
-{
-  const struct buffer_state *buffer = &now->buffers[index];
-  bool counts = buffer->queue >= 0 || model.buffers[index].owner != NOBODY;
+// For each of the model's blocks, what the check under way has found in the pool.
+static struct sighting {
+  bool findable, kept;
+} sightings[MAX_BLOCKS];
+static int nsightings;
 
-  for (int i = 0; i < index && counts && buffer->block.dev != NODEV; i++)
-    if (same_block(now->buffers[i].block, buffer->block) &&
-        (now->buffers[i].queue >= 0 || model.buffers[i].owner != NOBODY))
-      broken(ONE_BUFFER, "Block %s is in two buffers.", block_name(buffer->block));
+static struct sighting *sighting_of(const struct block_model *block)
+{
+  while (nsightings < model.nblocks)
+    sightings[nsightings++] = (struct sighting){0};
+  return &sightings[block - model.blocks];
+}
+
+static void check_unique(const struct buffer_state *buffer, int index)
+{
+  if (buffer->block.dev == NODEV)
+    return;
+  const struct block_model *block = model_of(buffer->block);
+  struct sighting *seen = sighting_of(block);
+  bool findable = buffer->queue >= 0 || model.buffers[index].owner != NOBODY;
+  uint keeps = B_BUSY | (block->pinned ? B_LOCKED : B_DELWRI);
+
+  if (findable && seen->findable)
+    broken(ONE_BUFFER, "Block %s is in two buffers.", block_name(buffer->block));
+  seen->findable |= findable;
+  seen->kept |= (buffer->flags & keeps) && view_buffer(index)->size &&
+                stamp_in(index)->version == block->latest;
 }
 
 // What the disk lacks must be in a buffer that cannot be reused without a write.
-static void check_kept(const struct snapshot *now, const struct block_model *block)
+static void check_kept(const struct block_model *block)
 {
-  if (block->latest == block->on_disk || block->forgotten || is_lost(block))
+  if (block->latest == block->on_disk || (block->forgotten && !block->pinned) ||
+      is_lost(block) || sighting_of(block)->kept)
     return;
-  uint keeps = B_BUSY | (block->pinned ? B_LOCKED : B_DELWRI);
-  for (int i = 0; i < now->nbuf; i++)
-    if (same_block(now->buffers[i].block, block->block) &&
-        (now->buffers[i].flags & keeps) && stamp_in(i)->version == block->latest)
-      return;
   broken(block->pinned ? LOCKED_STAYS : NO_LOST_WRITE,
          "The last change to block %s is not on the disk, and no buffer is keeping it.",
          block_name(block->block));
@@ -97,12 +111,13 @@ void check_structure(const struct snapshot *now)
     if (script_now->blocksize)
       check_memory(now, i);
   }
+  nsightings = 0;
   for (int i = 0; i < now->nbuf; i++) {
-    check_unique(now, i);
+    check_unique(&now->buffers[i], i);
     check_lists(&now->buffers[i]);
   }
   for (int i = 0; i < model.nblocks; i++)
-    check_kept(now, &model.blocks[i]);
+    check_kept(&model.blocks[i]);
 }
 
 void check_sleeper(const struct snapshot *now, const struct proc *sleeper)
@@ -145,7 +160,7 @@ static bool is_stuck(const struct proc *thread)
 {
   bool idle_flusher = thread->state == ASLEEP && thread->call->verb == BDFLUSH &&
                       view_index(thread->channel) < 0;
-  return thread->state != FINISHED && !idle_flusher;
+  return in_call(thread) && !idle_flusher;
 }
 
 static void check_released(const struct snapshot *now)
@@ -164,8 +179,8 @@ void check_end(const struct snapshot *now)
 {
   struct line stuck = {""};
 
-  for (const struct proc *thread = threads; thread < threads + MAX_THREADS; thread++) {
-    if (!is_stuck(thread) || thread->state == BETWEEN_CALLS)
+  for_each_thread (thread) {
+    if (!is_stuck(thread))
       continue;
     if (thread->state == ASLEEP && locks_held == 0)
       check_woken(now, thread);

@@ -1,4 +1,3 @@
-#include <sanitizer/common_interface_defs.h>
 #include <stdarg.h>
 
 #include "sim.h"
@@ -24,15 +23,6 @@ const char *block_name(struct block block)
   return block.dev == 1 ? name : text("%u/%s", block.dev, name);
 }
 
-const char *place_name(const void *pc)
-{
-  char place[512] = "";
-  if (pc)
-    __sanitizer_symbolize_pc((void *)pc, "%s:%l", place, sizeof place);
-  const char *slash = strrchr(place, '/');
-  return text("%s", slash ? slash + 1 : place);
-}
-
 void refuse(const char *format, ...)
 {
   va_list args;
@@ -42,6 +32,13 @@ void refuse(const char *format, ...)
   fputc('\n', stderr);
   va_end(args);
   exit(2);
+}
+
+void *resize(void *memory, size_t size)
+{
+  if (!(memory = realloc(memory, size)))
+    refuse("out of memory");
+  return memory;
 }
 
 void add_word(struct line *line, const char *word)

@@ -1,31 +1,58 @@
 // The kernel's spinlocks, sleep and wakeup, as the cache finds them here.
 #include <stdarg.h>
 
-#include "calls.h"
 #include "fiber.h"
+#include "keep.h"
+#include "memory.h"
+#include "open.h"
 #include "races.h"
 #include "run.h"
 #include "story.h"
+#include "view.h"
+
+#define MAX_ACCESSES 100000L // in one step, on a small pool
 
 struct proc threads[MAX_THREADS];
 struct proc *running;
 int locks_held;
+uint ticks;
+long accesses_left;
 
 static struct proc setup;
+static int nprocesses;
+static void (*invoke_now)(void);
+static struct callers callers[MAX_THREADS + 1]; // setup's are first
 
 #define SEEN_AT_CALLER() (running->pc = __builtin_return_address(0))
 
-void threads_reset(void)
+struct proc *thread_after(struct proc *thread)
+{
+  int id = thread ? thread->id + 1 : 0;
+  if (id == nprocesses)
+    id = MAX_PROCESSES;
+  return id < MAX_THREADS ? &threads[id] : NULL;
+}
+
+// On a large pool a step may well look at every buffer, and again for each of many
+// blocks.
+static void allow_accesses(long nbuf)
+{
+  accesses_left = MAX_ACCESSES + (nbuf > MAX_BUFFERS ? nbuf * (4000 + 4 * nbuf) : 0);
+}
+
+void threads_reset(int count)
 {
   for (int id = 0; id < MAX_THREADS; id++) {
-    if (!threads[id].fiber)
-      threads[id].fiber = fiber_create();
     threads[id].id = id;
     threads[id].state = FINISHED;
   }
+  nprocesses = count;
   locks_held = 0;
+  ticks = 0;
   setup = (struct proc){.name = "binit", .id = NOBODY};
   running = &setup;
+  callers[0].count = 0;
+  allow_accesses(MAX_POOL);
 }
 
 void threads_end_setup(void)
@@ -33,35 +60,55 @@ void threads_end_setup(void)
   running = NULL;
 }
 
-void thread_start(struct proc *thread, const char *name, void (*body)(void))
+static void describe_call(const struct proc *thread)
 {
-  *thread = (struct proc){
-      .state = BETWEEN_CALLS, .id = thread->id, .name = name, .fiber = thread->fiber};
-  fiber_restart(thread->fiber, body);
+  keep_apart(thread->state | thread->nlocks << 8 | thread->just_called << 16);
+  keep_apart(thread->state == AT_WAKEUP ? 0 : (size_t)thread->lock);
+  keep_apart(thread->state == ASLEEP ? (size_t)thread->channel : 0);
+  keep_apart((size_t)thread->call);
 }
 
-// A call begins by taking a lock, so to begin one while a lock is held is to do nothing.
+void threads_state(void)
+{
+  KEEP(locks_held);
+  for_each_thread (thread) {
+    KEEP_ASIDE(thread->state);
+    if (thread->state == FINISHED)
+      continue;
+    KEEP_ASIDE(*thread);
+    keep_apart(thread->id);
+    if (in_call(thread)) {
+      describe_call(thread);
+      fiber_state(thread->id);
+    } else {
+      keep_apart(thread->process->open ? (int)verb_before(thread) : thread->next_call);
+    }
+  }
+}
+
+void thread_start(struct proc *thread, const char *name)
+{
+  *thread = (struct proc){.state = BETWEEN_CALLS, .id = thread->id, .name = name};
+}
+
 bool thread_can_run(const struct proc *thread)
 {
-  if (thread->state == BETWEEN_CALLS)
-    return locks_held == 0;
-  return thread->state == AT_WAKEUP ||
+  return thread->state == BETWEEN_CALLS || thread->state == AT_WAKEUP ||
          (thread->state == AT_LOCK && !thread->lock->holder);
 }
 
-void thread_run(struct proc *thread)
+uint processes_waiting(void)
 {
-  running = thread;
-  races_resume();
-  fiber_switch(thread->fiber);
-  running = NULL;
+  uint waiting = 0;
+  for (int id = 0; id < nprocesses; id++)
+    waiting |= (in_call(&threads[id]) && threads[id].call->verb != BDFLUSH) << id;
+  return waiting;
 }
 
 void thread_pause(int state)
 {
-  races_settle();
   running->state = state;
-  fiber_switch(scheduler);
+  fiber_switch(SCHEDULER);
 }
 
 void thread_enter(const struct call *call)
@@ -69,15 +116,60 @@ void thread_enter(const struct call *call)
   running->call = call;
   running->pc = NULL;
   running->just_called = true;
+  callers[running->id + 1].count = 0;
   tell("calls %s", call_name(call));
 }
 
-void thread_leave(void)
+static void body(void)
 {
+  running->state = AT_WAKEUP; // in a call, and able to go on
+  invoke_now();
+  thread_pause(BETWEEN_CALLS);
+}
+
+static void check_return(void)
+{
+  const struct variable *list =
+      memory_linked_to(fiber_bottom(running->id), fiber_top(running->id));
+
   tell_changes();
   if (running->nlocks > 0)
     broken(LOCK_USE, "%s returns from %s with a spinlock still held.", running->name,
            call_name(running->call));
+  if (list)
+    broken(NO_CRASH,
+           "%s returns from %s, but a record on its stack is still linked to `%s`.",
+           running->name, call_name(running->call), variable_name(list));
+}
+
+void thread_go_on(void (*invoke)(void))
+{
+  if (!in_call(running)) {
+    invoke_now = invoke;
+    fiber_restart(running->id, body);
+  }
+  allow_accesses(view_count());
+  fiber_switch(running->id);
+  if (!in_call(running))
+    check_return();
+}
+
+const struct callers *callers_of(const struct proc *thread)
+{
+  return &callers[thread->id + 1];
+}
+
+void thread_note_caller(const void *pc)
+{
+  struct callers *own = &callers[running->id + 1];
+  if (own->count < (int)LENGTH(own->pcs))
+    own->pcs[own->count] = pc;
+  own->count++;
+}
+
+void thread_note_return(void)
+{
+  callers[running->id + 1].count--;
 }
 
 bool holding(const struct spinlock *lock)
@@ -87,17 +179,17 @@ bool holding(const struct spinlock *lock)
 
 static void take(struct spinlock *lock)
 {
-  races_settle();
+  memory_will_change(lock, sizeof *lock);
   lock->holder = running;
   running->nlocks++;
   locks_held++;
-  races_acquired(lock);
+  races_receive(lock);
 }
 
 static void let_go(struct spinlock *lock)
 {
   tell_changes();
-  races_released(lock);
+  races_send(lock);
   lock->holder = NULL;
   running->nlocks--;
   locks_held--;
@@ -157,6 +249,7 @@ void kernel_sleep(const void *channel, struct spinlock *lock)
   tell("sleeps for %s", channel_name(running));
   thread_pause(ASLEEP);
   running->woken = false;
+  running->state = AT_WAKEUP;
   tell("goes on after its sleep");
   take(lock);
 }
@@ -166,13 +259,13 @@ void wakeup(const void *channel)
   bool others_can_run = locks_held == 0;
 
   SEEN_AT_CALLER();
-  for (struct proc *thread = threads; thread < threads + MAX_THREADS; thread++) {
+  for_each_thread (thread) {
     if (thread->state == ASLEEP && thread->channel == channel && thread != running) {
       thread->state = AT_LOCK;
       thread->woken = true;
       tell("wakes %s", thread->name);
     }
-    others_can_run |= thread != running && thread_can_run(thread);
+    others_can_run |= thread != running && in_call(thread) && thread_can_run(thread);
   }
   if (others_can_run && running != &setup)
     thread_pause(AT_WAKEUP);
@@ -210,8 +303,7 @@ void kernel_printf(const char *format, ...)
   tell("prints \"%.*s\"", (int)strcspn(message, "\n"), message);
 }
 
-// Time stands still, so nothing is written for its age.
 uint clock_now(void)
 {
-  return 0;
+  return ticks;
 }

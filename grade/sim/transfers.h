@@ -10,8 +10,7 @@ extern struct transfer {
   struct block block;
   bool read;
   uint number; // of a write that has ended, or of the last one that a barrier covers
-  struct clock started;
-} transfers[MAX_BUFFERS];
+} transfers[MAX_POOL + MAX_DEV];
 extern int ntransfers;
 
 static inline bool is_barrier(const struct transfer *transfer)
@@ -24,3 +23,17 @@ bool can_interrupt(void);
 
 // Moves the data, or fails to. Returns the thread that will call iodone.
 struct proc *end_transfer(int which, bool fail);
+void handler_step(void); // the running thread is such a one
+
+// In a state, it does not matter which transfer started first. So each has a number,
+// below MAX_BUFFERS + MAX_DEV, and `order` gets their places in `transfers`, in that
+// order.
+int transfer_number(const struct transfer *transfer);
+void order_transfers(int *order);
+
+// Lists where the `number` of each of the device's transfers is kept. Returns the count.
+int numbers_of_transfers(uint dev, uint **numbers);
+void transfers_state(void);
+
+// run.c: tells the rules of policy.c, if they apply.
+void check_transfer(int index, bool read);

@@ -1,4 +1,5 @@
 #include "view.h"
+#include "keep.h"
 #include "races.h"
 #include "rules.h"
 
@@ -16,8 +17,8 @@ static void install_block(struct buf *bp, const struct start *start)
 void view_install(const struct script *script)
 {
   bool made = binit(script->nbuf, script->nhash);
-  for (uint dev = 1; dev <= MAX_DEV; dev++)
-    made = made && battach(dev, MAX_BLKNO + 1);
+  for (uint dev = 1; dev <= script->ndevs; dev++)
+    made = made && battach(dev, script->disk_size);
   if (!made)
     broken(ASSERTION, "binit or battach asks for too much memory.");
   if (view_count() > MAX_BUFFERS)
@@ -28,6 +29,7 @@ void view_install(const struct script *script)
     broken(ASSERTION, "bsetsize refuses blocks of %d bytes.", script->blocksize);
 
   acquire(&bcache.lock);
+  bcache.dirty_serial = script->first_serial;
   for (int i = 0; i < script->nbuf; i++) {
     claim(view_buffer(i));
     if (script->buffers[i].block.dev != NODEV)
@@ -70,7 +72,10 @@ uint view_flags(int index)
 
 int view_home_queue(struct block block)
 {
-  return (int)bhash(block.dev, block.blkno);
+  only_looking = true;
+  int queue = (int)bhash(block.dev, block.blkno);
+  only_looking = false;
+  return queue;
 }
 
 bool view_overlap(int one, int other)
@@ -84,6 +89,11 @@ bool view_is_lost(struct block block)
   return bitset_has(&bcache.devs[block.dev].lost, block.blkno);
 }
 
+uint view_last_serial(void)
+{
+  return bcache.dirty_serial;
+}
+
 const char *view_unset_mark(const void *channel)
 {
   int index = view_index(channel);
@@ -93,7 +103,7 @@ const char *view_unset_mark(const void *channel)
 }
 
 // Follows a list whose links are `offset` into each header. False if it is malformed.
-static bool walk(const struct list *head, size_t offset, struct order *order)
+static bool walk(const struct list *head, size_t offset, struct order *order, int room)
 {
   order->count = 0;
   for (const struct list *link = head;; link = link->next) {
@@ -102,7 +112,7 @@ static bool walk(const struct list *head, size_t offset, struct order *order)
     int index = view_index(link->next);
     if (index < 0 ||
         (const char *)link->next != (const char *)view_buffer(index) + offset ||
-        link->next->prev != link || order->count == (int)bcache.nbuf)
+        link->next->prev != link || order->count == room)
       return false;
     order->buffers[order->count++] = index;
   }
@@ -111,14 +121,15 @@ static bool walk(const struct list *head, size_t offset, struct order *order)
 // A design with several lists has them joined, in the order of their names.
 static bool take_free_list(struct snapshot *s)
 {
-  struct order links;
+  static ushort places[MAX_POOL];
+  struct order links = {0, places};
   bool sound = true;
 
-  s->free.count = 0;
+  s->free = (struct order){0, s->free_places};
   only_looking = true;
   for (int list = 0; sound && blist_head(list); list++) {
-    sound = walk(blist_head(list), offsetof(struct buf, free), &links);
-    for (const uchar *at = links.buffers; at < links.buffers + links.count; at++) {
+    sound = walk(blist_head(list), offsetof(struct buf, free), &links, s->nbuf);
+    for (const ushort *at = links.buffers; at < links.buffers + links.count; at++) {
       if (!s->buffers[*at].listed && !blisting(view_buffer(*at)).only_a_place) {
         s->buffers[*at].listed = true;
         s->free.buffers[s->free.count++] = *at;
@@ -135,7 +146,9 @@ static bool take_free_list(struct snapshot *s)
 const char *view_take(struct snapshot *s)
 {
   const char *problem = NULL;
-  struct order dirty;
+  static ushort places[MAX_POOL];
+  struct order dirty = {0, places};
+  int hashed = 0;
 
   s->nbuf = (int)bcache.nbuf;
   s->nhash = (int)bcache.nhash;
@@ -143,22 +156,25 @@ const char *view_take(struct snapshot *s)
     s->buffers[i] = (struct buffer_state){
         .flags = view_flags(i), .block = view_block(i), .queue = -1};
   for (int q = 0; q < s->nhash; q++) {
-    if (!walk(&bcache.queues[q], offsetof(struct buf, hash), &s->queues[q]))
+    s->queues[q].buffers = s->queue_places + hashed;
+    if (!walk(&bcache.queues[q], offsetof(struct buf, hash), &s->queues[q],
+              s->nbuf - hashed))
       problem = text("Hash queue %d", q);
+    hashed += s->queues[q].count;
     for (int i = 0; i < s->queues[q].count; i++)
       s->buffers[s->queues[q].buffers[i]].queue = q;
   }
-  if (!walk(&bcache.dirty, offsetof(struct buf, dirty), &dirty))
+  if (!walk(&bcache.dirty, offsetof(struct buf, dirty), &dirty, s->nbuf))
     problem = "The list of delayed writes";
   return take_free_list(s) ? problem : "The free list";
 }
 
-// Another process may set B_WANTED meanwhile, which does the owner no harm.
-bool view_owner_may_read(const void *address)
+void snapshot_state(struct snapshot *s)
 {
-  int index = view_index(address);
-  return index >= 0 && address == &view_buffer(index)->flags &&
-         (view_flags(index) & B_BUSY);
+  for (struct buffer_state *b = s->buffers; b < s->buffers + s->nbuf; b++)
+    keep(b, offsetof(struct buffer_state, aside) + sizeof b->aside);
+  KEEP(s->free.count);
+  keep(s->free.buffers, s->free.count * sizeof *s->free.buffers);
 }
 
 const char *view_field_name(const void *address)

@@ -6,7 +6,7 @@
 // Buffers go by their index in the pool.
 struct order {
   int count;
-  uchar buffers[MAX_BUFFERS];
+  ushort *buffers;
 };
 
 struct snapshot {
@@ -17,9 +17,10 @@ struct snapshot {
     int queue;   // the hash queue that it is on, or -1
     bool listed; // on the free list
     bool aside;  // not busy, and yet not free: it has shared holders, or no memory
-  } buffers[MAX_BUFFERS];
+  } buffers[MAX_POOL];
   struct order free;
-  struct order queues[MAX_BUFFERS];
+  struct order queues[MAX_POOL];
+  ushort free_places[MAX_POOL], queue_places[MAX_POOL]; // what those point to
 };
 
 // Makes the pool and puts it in the script's start state. Buffer i is the script's i-th.
@@ -29,6 +30,9 @@ void view_install(const struct script *script);
 // read.
 const char *view_take(struct snapshot *snapshot);
 
+// Only what a rule may ask about the last step's snapshot: its buffers and its free list.
+void snapshot_state(struct snapshot *snapshot);
+
 int view_count(void); // of headers: a design may have spare ones after the script's
 struct buf *view_buffer(int index);
 int view_index(const void *address); // of the header that holds this address, or -1
@@ -37,10 +41,10 @@ uint view_flags(int index);
 int view_home_queue(struct block block);
 bool view_overlap(int one, int other); // of their data
 bool view_is_lost(struct block block);
+uint view_last_serial(void); // of the delayed writes
 
 // The mark that tells brelse of a sleeper on this channel, if it has one that is not set.
 const char *view_unset_mark(const void *channel);
 
-// For the race detector: what an owner may read with no lock, and a name for any address.
-bool view_owner_may_read(const void *address);
+// For the race detector: a name for any address.
 const char *view_field_name(const void *address);

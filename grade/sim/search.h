@@ -1,0 +1,13 @@
+// Searching every schedule of a scenario, by remembering the states.
+#pragma once
+
+#include "explore.h"
+
+struct reach {
+  uint states;
+  bool complete;
+  int depth; // if not, every schedule of this many steps has been tried
+};
+
+// It gives up after about `most` states, or when it cannot improve on `best`.
+struct reach search(const struct script *script, uint most, struct finding *best);
