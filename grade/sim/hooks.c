@@ -92,7 +92,7 @@ void __tsan_init(void)
 
 void __tsan_func_entry(const void *caller)
 {
-  if (!fiber_reaches(__builtin_frame_address(0)))
+  if (!only_looking && !fiber_reaches(__builtin_frame_address(0)))
     report_endless_loop(CALLER);
   if (telling && running && !only_looking)
     thread_note_caller(caller);
