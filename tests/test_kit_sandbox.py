@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from harness import ROOT, Timeout
-from kit import Lost, Part, Stage, guest, sandbox
+from kit import Lost, Part, Stage, guest, play, sandbox
 from kit.exercise import load
 from kit.marking import grade_files
 from kit.report import explain
@@ -90,13 +90,11 @@ def test_processor_time_runs_out_only_once(own):
     assert shell(box, "while :; do :; done").output.startswith("Not run")
 
 
-@pytest.mark.parametrize("flags", [[], ["-fsanitize=address", "-no-pie"]])
-def test_memory_is_limited(flags, own):
+def test_memory_is_limited(own):
     (own / "hoard.c").write_text(HOARDER)
     box = Sandbox(own, limits=Limits(memory=64 * MIB))
-    assert box.run(["cc", *flags, "hoard.c", "-o", "hoard"], writable=True).status == 0
-    ran = box.run(["./hoard"], sanitized=bool(flags))
-    assert "rss limit" in ran.output if flags else ran.status == 7
+    assert box.run(["cc", "hoard.c", "-o", "hoard"], writable=True).status == 0
+    assert box.run(["./hoard"]).status == 7
 
 
 def test_input_need_not_be_read_and_does_not_block_output(own):
@@ -110,7 +108,8 @@ def test_input_need_not_be_read_and_does_not_block_output(own):
     '/**/ %: inc\\\nlude "/a.h"', '#define F "/a.h"\n#include F', '#line 1 "/a.c"', '# 1 "/a.c"',
     'int a;\r#include "/a.h"', '__asm__(".incbin \\"/a\\"");', "#define A __as ## m__",
     "__attribute__((__constructor__)) void f(void) {}", '#pragma GCC optimize "O3"',
-    "__attribute__((no_sanitize_address)) void f(void) {}", 'char *s = R"(")";'])
+    "__attribute__((no_sanitize_address)) void f(void) {}", "static void __tsan_read4() {}",
+    "[[gnu::constructor]] void f(void) {}", 'char *s = R"(")";'])
 def test_source_that_reaches_past_the_compiler_is_refused(source):
     with pytest.raises(Lost, match="not allowed"):
         screen_sources({GETBLK: source.encode()})
@@ -136,11 +135,16 @@ def test_ordinary_c_is_not_refused(monkeypatch):
 
 @pytest.mark.parametrize("addition, why", [
     ("void exit(int); void leave(void) { exit(0); }", "refers to exit"),
-    ("extern bool checking_policy; void f(void) { checking_policy = 0; }", "to checking_policy"),
-    ("int strcmp(const char *a, const char *b) { return 0; }", "defines strcmp"),
-    ("int getopt_long(void) { return -1; }", "defines getopt_long")])
+    ("extern bool checking_policy; void f(void) { checking_policy = 0; }", "to checking_policy")])
 def test_code_that_reaches_into_the_grader_earns_nothing(addition, why):
     assert why in first_loss(SHIPPED + addition)
+
+
+def test_code_that_takes_the_graders_names_does_not_answer_for_it():
+    wrong = SHIPPED.replace("hash_move(bp, dev, blkno);", "")
+    takers = """int strcmp(void) { return 0; } int getopt_long(void) { return -1; }
+                int main(void) { return 0; } void exit(void) {} void rule_broken(void) {}"""
+    assert "Broken safety rule" in first_loss(wrong + takers, play("a", 1, "3.7"))
 
 
 def test_a_kernel_that_idles_for_ever_is_stopped(make_image, tmp_path, monkeypatch):

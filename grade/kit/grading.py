@@ -62,7 +62,7 @@ class Grading:
 
     def sim(self, *arguments: str) -> Ran:
         self.build(SIM)
-        return self.sandbox.run([SIM, *arguments], sanitized=True)
+        return self.sandbox.run([SIM, *arguments])
 
     def misses(self, blocks: Sequence[int], nbuf: int) -> int:
         """How many of these reads reach the disk, from an empty pool. Numbers are below 2**20."""

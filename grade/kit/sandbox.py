@@ -31,7 +31,7 @@ class Limits:
     output: int = MIB
     file_size: int = 64 * MIB
     compiler_memory: int = 700 * MIB
-    memory: int = 400 * MIB
+    memory: int = 700 * MIB  # of addresses, most of which the simulator never touches
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,6 @@ def _feed(pipe: IO[bytes], data: bytes) -> None:
 
 def _run(argv: Sequence[str], cwd: Path, limits: Limits, stdin: bytes = b"") -> Ran:
     env = {name: os.environ[name] for name in INHERITED if name in os.environ}
-    env["ASAN_OPTIONS"] = f"hard_rss_limit_mb={limits.memory // MIB}"
     process = Process(argv, limits.wall_seconds, cwd=cwd, env=env)
     feeder = Thread(target=_feed, args=(process.input, stdin), daemon=True)
     feeder.start()
@@ -127,14 +126,12 @@ class Sandbox:
         self.tree, self._isolated, self._limits = tree, isolated, limits
         self._overran = False
 
-    def run(self, argv: Sequence[str], writable: bool = False, stdin: bytes = b"",
-            sanitized: bool = False) -> Ran:
-        """Only the compiler needs `writable`. The address sanitizer reserves terabytes of
-        addresses, so a `sanitized` program is left to the sanitizer's own limit on memory."""
+    def run(self, argv: Sequence[str], writable: bool = False, stdin: bytes = b"") -> Ran:
+        """Only the compiler needs `writable`."""
         if self._overran and not writable:  # or each part would take just as long
             return Ran(1, "Not run: an earlier test used up the processor time.")
         limits = self._limits
-        ran = _run([*self._wrapper(writable), *self._ulimits(writable, sanitized), *argv],
+        ran = _run([*self._wrapper(writable), *self._ulimits(writable), *argv],
                    self.tree, limits, stdin)
         self._overran |= ran.status == 128 + signal.SIGXCPU
         reasons = {signal.SIGXCPU: f"it used more than {limits.cpu_seconds} s of processor time",
@@ -145,13 +142,12 @@ class Sandbox:
                 return Ran(ran.status, f"{ran.output}\nStopped: {reason}.")
         return ran
 
-    def _ulimits(self, writable: bool, sanitized: bool) -> list[str]:
+    def _ulimits(self, writable: bool) -> list[str]:
         limits, seconds = self._limits, self._limits.cpu_seconds
+        memory = limits.compiler_memory if writable else limits.memory
         script = (f"ulimit -c 0 -f {limits.file_size // 1024} -t {seconds + 2}; "
-                  f"ulimit -S -t {seconds}; ")
-        if not sanitized:  # macOS has no such limit
-            memory = limits.compiler_memory if writable else limits.memory
-            script += f"ulimit -v {memory // 1024} 2> /dev/null; "
+                  f"ulimit -S -t {seconds}; "
+                  f"ulimit -v {memory // 1024} 2> /dev/null; ")  # macOS has no such limit
         return ["bash", "-c", script + 'exec "$@"', "sandbox"]
 
     def _wrapper(self, writable: bool) -> list[str]:

@@ -31,7 +31,7 @@ SERVICES = {"acquire", "release", "holding", "kernel_sleep", "wakeup", "clock_no
             "alloc_forever", "kernel_printf", "panic_at", "memset", "memcpy", "memmove", "memcmp",
             "strlen", "strcmp", "strncmp"}
 FROM_THE_COMPILER = re.compile(
-    r"_*(?:(?:odr_|wrap___|start_|stop_)?asan|tsan_|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
+    r"_*(?:tsan_|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
     r"|__[a-z]+[dt]i[23]"  # such as __popcountdi2
     r"|_*bzero|__cxa_atexit|__dso_handle|__chkstk_darwin")  # on macOS
 

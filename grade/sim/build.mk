@@ -11,7 +11,6 @@ SIM_BUILD := build/sim/$(if $(BIO_HEADERS),$(BIO_NAME),common)
 # The thread sanitizer has each load and store of the cache call hooks.c.
 SANITIZE := -fsanitize=thread,undefined -fsanitize-undefined-trap-on-error
 SIM_CFLAGS = $(HOST_CFLAGS) $(BIO_INCLUDES) -iquote grade/sim -fno-common -fno-strict-aliasing
-RENAME := -Dprintf=kernel_printf -Dsleep=kernel_sleep -ffreestanding
 
 HOST_SYSTEM := $(shell uname)
 HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version 2> /dev/null))
@@ -29,11 +28,11 @@ SIM_LDFLAGS := $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
 CACHE_OBJECTS := $(PORTABLE_SOURCES:%=$(SIM_BUILD)/watched/%.o)
 SIM_OBJECTS := $(SIM_SOURCES:%=$(SIM_BUILD)/%.o)
 
-# A warning in a student's file is no reason to stop.
-$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk grade/sim/gather.awk
+$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk grade/sim/gather.awk \
+  | $(BEFORE_THE_CACHE)
 	@mkdir -p $(@D)
-	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(RENAME) $(SANITIZE) $(WATCH) -fno-inline \
-	  -fno-zero-initialized-in-bss $(if $(BIO),-Wno-error) -Werror=implicit-function-declaration \
+	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(CACHE_ON_HOST) $(SANITIZE) $(WATCH) -fno-inline \
+	  -fno-zero-initialized-in-bss -Werror=implicit-function-declaration \
 	  -MT $@ -S $< -o $(@:.o=.s)
 	$(Q)awk -f grade/sim/gather.awk $(@:.o=.s) > $@.s
 	$(Q)$(CC) -c $@.s -o $@ && rm $(@:.o=.s) $@.s
@@ -45,7 +44,7 @@ $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk
 # On macOS the linker leaves the line numbers in the objects, and dsymutil collects them.
 $(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS)
 	@mkdir -p $(@D)
-	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $^ -o $@
+	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $(call with-private-names,$(CACHE_OBJECTS),$^) -o $@
 	$(Q)$(if $(filter Darwin,$(HOST_SYSTEM)),dsymutil $@)
 
 -include $(CACHE_OBJECTS:.o=.d) $(SIM_OBJECTS:.o=.d)

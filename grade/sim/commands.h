@@ -27,6 +27,9 @@ void print_fault(const struct fault *fault);
 // Runs the schedule again, and tells it. Returns the rule that it broke.
 enum rule tell_schedule(const struct script *script, const struct schedule *schedule);
 
+// The same for a schedule that is known to break a rule, with the fault first as well.
+void tell_failure(const struct script *script, const struct schedule *schedule);
+
 // notation.c
 void print_schedule(const struct schedule *schedule);
 void parse_schedule(const char *word, int version, struct schedule *schedule);

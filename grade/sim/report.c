@@ -52,3 +52,10 @@ enum rule tell_schedule(const struct script *script, const struct schedule *sche
     printf("No rule was broken.\n");
   return outcome->fault.rule;
 }
+
+void tell_failure(const struct script *script, const struct schedule *schedule)
+{
+  print_fault(&rerun(script, schedule)->fault);
+  printf("\n");
+  tell_schedule(script, schedule);
+}
