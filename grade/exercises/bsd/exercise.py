@@ -1,8 +1,6 @@
 import re
-from contextlib import closing, contextmanager
 from pathlib import Path
 from random import Random
-from typing import Iterator
 
 from harness import BSIZE, Disk, Machine
 from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, play, safety,
@@ -22,20 +20,15 @@ def contents(seed: int) -> bytes:
     return Random(seed).randbytes(DISK_BYTES)
 
 
-@contextmanager
-def with_raw_disk(grading: Grading, files: dict[str, bytes],
-                  nbuf: int) -> Iterator[tuple[Machine, Path]]:
+def with_raw_disk(grading: Grading, files: dict[str, bytes], nbuf: int) -> tuple[Machine, Path]:
     """The student's kernel, and the file that is its second disk.
 
     `crowd` counts free inodes, so each file that is written beside it must be among `files`.
     """
-    alone = grading.boot({"dump": b"", **files}, bootargs=f"nbuf={nbuf}")
-    alone.halt()
     raw = grading.scratch() / "raw.img"
     raw.write_bytes(bytes(DISK_BYTES))
-    with closing(Machine(alone.config, [*alone.disks, Disk(raw)], grading.scratch())) as machine:
-        machine.expect_prompt()
-        yield machine, raw
+    return grading.boot({"dump": b"", **files}, bootargs=f"nbuf={nbuf}",
+                        more_disks=[Disk(raw)]), raw
 
 
 def require(holds: bool, expected: str, happened: object, nbuf: int = NBUF) -> None:
@@ -68,7 +61,7 @@ def copy_beside_a_crowd(machine: Machine, size: int, operands: str, folder: str)
     """Returns bdump's picture of the pool at the end of the copy. A pipeline waits for both."""
     machine.check(f"bctl disk2 {size}; mkdir {folder}")
     output = machine.check(f"(dd {operands} bs={size}; bdump -a > dump)"
-                           f" | crowd {folder} 4 1", timeout=240)
+                           f" | crowd {folder} 4 1")
     require(f"{DISK_BYTES} bytes copied" in output and "4 finished" in output,
             f"dd {operands} at {size} bytes and a crowd both finish", output)
     return machine.check("cat dump")
@@ -98,31 +91,31 @@ def every_size(grading: Grading) -> None:
     trips = {512: 4096, 4096: 8192, 8192: 512}
     files = {f"new{size}": contents(size) for size in trips}
     files |= {f"back{size}": b"" for size in trips}
-    with with_raw_disk(grading, files, NBUF) as (machine, raw):
-        for written_at, read_at in trips.items():
-            round_trip(machine, raw, written_at, read_at)
-            memory_moves_and_returns(machine, written_at)
-        machine.halt()
-        for size in trips:
-            require(machine.image.read(f"/back{size}") == contents(size),
-                    f"what was written at {size} is read back whole at {trips[size]}", "it differs")
+    machine, raw = with_raw_disk(grading, files, NBUF)
+    for written_at, read_at in trips.items():
+        round_trip(machine, raw, written_at, read_at)
+        memory_moves_and_returns(machine, written_at)
+    machine.halt()
+    for size in trips:
+        require(machine.image.read(f"/back{size}") == contents(size),
+                f"what was written at {size} is read back whole at {trips[size]}", "it differs")
 
 
 def beside_the_journal(grading: Grading) -> None:
     folders = ["a", "b", "c"]
-    with with_raw_disk(grading, {"new": contents(1), "back": b""}, 16) as (machine, raw):
-        machine.check(f"bctl age 3600 disk2 4096; sync; mkdir {' '.join(folders)}")
-        locked = machine.bstat()["nlocked"]
-        machine.check("dd if=new of=disk2 bs=4k")
-        require(raw.read_bytes() == contents(1), "what dd wrote is on the disk", "it differs", 16)
-        require(machine.bstat()["nlocked"] == locked > 4, "the journal's buffers stay locked",
-                f"{locked} were, before dd", 16)
-        copy_beside_a_crowd(machine, 4096, "if=disk2 of=back", "work")
-        machine.halt()
-        image = machine.image
-        require(image.read("/back") == contents(1)
-                and all(image.listdir(f"/{folder}") == [] for folder in folders),
-                "the copy and the new directories are whole after halt", "they differ", 16)
+    machine, raw = with_raw_disk(grading, {"new": contents(1), "back": b""}, 16)
+    machine.check(f"bctl age 3600 disk2 4096; sync; mkdir {' '.join(folders)}")
+    locked = machine.bstat()["nlocked"]
+    machine.check("dd if=new of=disk2 bs=4k")
+    require(raw.read_bytes() == contents(1), "what dd wrote is on the disk", "it differs", 16)
+    require(machine.bstat()["nlocked"] == locked > 4, "the journal's buffers stay locked",
+            f"{locked} were, before dd", 16)
+    copy_beside_a_crowd(machine, 4096, "if=disk2 of=back", "work")
+    machine.halt()
+    image = machine.image
+    require(image.read("/back") == contents(1)
+            and all(image.listdir(f"/{folder}") == [] for folder in folders),
+            "the copy and the new directories are whole after halt", "they differ", 16)
 
 
 EXERCISE = Exercise(
@@ -130,7 +123,7 @@ EXERCISE = Exercise(
     files=["kernel/bio/hash.c", "kernel/bio/freelist.c", "kernel/bio/allocbuf.c"],
     parts=[
         scripts("the hash, and move to front", 10, "hash", "front"),
-        scripts("the aged and locked lists", 10, "aged", "failed", "locked"),
+        scripts("the aged and locked lists", 10, "aged", "failed", "locked", "borrowed"),
         scripts("buffers grow and shrink in LRU order", 15, "grow", "shrink", "ragged", "ahead"),
         scripts("locked and busy buffers in the way", 10, "scattered", "waits"),
         check("safe while memory moves", 15, [f"tests/race-{race}.txt" for race in RACES],
