@@ -63,6 +63,7 @@ COMMANDS = [
     case("handout EX=getblk"), case("autograder EX=getblk"),
     case("figures"), case(f"play SCRIPT={FIGURE}"), case(f"check {QUICK_CHECK}"),
     case("mutants K=null-pointer"), case("replay TRACE=blocks.txt NBUF=2"),
+    case("mutants EX=fifo K=drop: STAGES=host", "parser", soak=True), case("mutant-counts"),
     case(f"trace SCRIPT={FIGURE}"), case("trace OPEN=saved.json"), case("trace CMD=ls"),
     case("bench ONLY=boot RUNS=1", "bench"), case("picture", "browser"),
     case("compare DESIGNS=book TRACE=blocks.txt", "bench"),

@@ -23,7 +23,8 @@ NEEDS_bench         := build run harness bench
 NEEDS_figures       := sim
 NEEDS_play          := sim
 NEEDS_check         := sim $(if $(filter 1,$(GDB)),host-gdb)
-NEEDS_mutants       := scripts sim
+NEEDS_mutants       := $(if $(EX),$(GRADED_ON) harness parser,scripts sim)
+NEEDS_mutant-counts := harness
 NEEDS_workloads     := scripts sim
 NEEDS_replay        := scripts sim
 NEEDS_trace         := $(if $(value CMD),build run harness,scripts $(if $(SCRIPT)$(REPLAY),sim))
@@ -34,7 +35,7 @@ NEEDS_format        := format
 NEEDS_platforms     := harness platforms
 
 # What only some tests need. Each says so with a mark, and is left out if it cannot be had.
-EXTRAS := debug host-gdb bench browser sandbox clang git
+EXTRAS := debug host-gdb bench browser sandbox clang parser git
 
 NEEDS := $(sort $(if $(EDITED),scripts) $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))

@@ -27,6 +27,7 @@ INCLUDED = (
     "grade/sim/scenarios/*", "grade/workload/**/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
 FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*")  # of the exercise's own folder
+FOR_INSTRUCTORS = ("docs/instructors.md", "docs/mutants.md")
 CACHE = ("bio/*", "seams/bio/*")
 BOOKS_CACHE = "books-cache"
 
@@ -113,7 +114,8 @@ def write_grading_tree(exercise: Exercise, tree: Path, files: Files) -> None:
 def _write_docs(exercise: Assignment, tree: Path) -> None:
     """A link to something that a handout lacks becomes plain words."""
     copy_matching(ROOT, ("docs/**/*",), tree)
-    (tree / "docs/instructors.md").unlink(missing_ok=True)
+    for name in FOR_INSTRUCTORS:
+        (tree / name).unlink(missing_ok=True)
     if design := design_of(exercise.folder / "solution.txt"):
         about = (design.parent if design.is_file() else design) / "README.md"
         copy_matching(ROOT, (about.relative_to(ROOT).as_posix(),), tree)

@@ -1,0 +1,1 @@
+"""Wrong solutions, generated from an exercise's reference. docs/mutants.md is the guide."""
