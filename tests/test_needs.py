@@ -25,8 +25,8 @@ EVERYWHERE = """make sh bash env awk sed grep find xargs sort uniq cut tr head t
     echo printf test true false expr ls cp mv rm ln mkdir rmdir mktemp touch chmod basename dirname
     readlink uname getconf id sleep ps""".split()
 CROSS = r"riscv64-.*-(?!gdb)[^-]*"
-PROGRAMS = {"cc": "cc|gcc|clang|as|ld|nm|objdump|addr2line|atos|dsymutil", "riscv-gcc": CROSS,
-            "riscv-gdb": "gdb-multiarch|riscv64-.*-gdb", "host-gdb": "gdb"}
+PROGRAMS = {"cc": "cc|gcc|clang|as|ld|nm|objcopy|objdump|addr2line|atos|dsymutil",
+            "riscv-gcc": CROSS, "riscv-gdb": "gdb-multiarch|riscv64-.*-gdb", "host-gdb": "gdb"}
 SITE = """\
 import atexit, os, sys
 sys.modules.update(dict.fromkeys({hidden!r}))
