@@ -9,6 +9,8 @@
 #define WHO running->name, call_name(running->call)
 #define OWN (&model.callers[running->id])
 
+static int newest; // the buffer that was got last: only a guess, so no part of the state
+
 static void check_contents(int index, const struct block_model *block)
 {
   const struct stamp *stamp = stamp_in(index);
@@ -65,14 +67,23 @@ static void end_get(const struct call *call)
   model.buffers[index].owner = running->id;
   model.buffers[index].block = wanted;
   model.buffers[index].serial = ++model.serial;
+  newest = index;
   if (call->verb == GETEBLK)
     spoil(index);
   else if (reads || (view_flags(index) & B_VALID))
     check_contents(index, model_of(wanted));
 }
 
+// The usual case, which spares a search of a large pool.
+static bool uses_newest(const struct call *call)
+{
+  const struct buffer_model *buffer = &model.buffers[newest];
+  return call->nblocks == 0 && call->verb != BUNSHARE && newest < view_count() &&
+         buffer->owner == running->id && model.serial && buffer->serial == model.serial;
+}
+
 // The buffer that the call names, or else the one that the process got last.
-static int buffer_for(const struct call *call)
+static int search_for_buffer(const struct call *call)
 {
   int found = -1;
   for (int i = 0; i < view_count(); i++) {
@@ -86,6 +97,12 @@ static int buffer_for(const struct call *call)
             : own && (found < 0 || buffer->serial > model.buffers[found].serial))
       found = i;
   }
+  return found;
+}
+
+static int buffer_for(const struct call *call)
+{
+  int found = uses_newest(call) ? newest : search_for_buffer(call);
   if (found < 0)
     script_error(script_now, call->line, "%s calls %s, but does not hold %s", WHO,
                  call->nblocks ? "that block" : "a buffer");
@@ -288,6 +305,8 @@ __attribute__((noinline)) static struct buf *read_ahead(const struct call *call)
 {
   uint ahead[call->nblocks];
 
+  if (call->ahead)
+    return breada(call->blocks[0].dev, call->blocks[0].blkno, call->ahead, call->nahead);
   for (int i = 1; i < call->nblocks; i++)
     ahead[i - 1] = call->blocks[i].blkno;
   return breada(call->blocks[0].dev, call->blocks[0].blkno, ahead, call->nblocks - 1);
@@ -318,6 +337,8 @@ static void invoke(void)
   case BBARRIER: own->error = bbarrier(dev); break;
   case BINVAL: binval(dev); break;
   case BFORGET: bforget(dev, number); break;
+  case BDROP: bdrop(dev); break;
+  case BDFLUSH_WAKE: bdflush_wake(); break;
   default: bdflush();
   }
 }

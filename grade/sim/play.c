@@ -1,5 +1,6 @@
 // make play: a script's lines in order. A process runs until its call returns or it
 // sleeps; once woken, it waits for a "run" line, so the script decides every race.
+#include "automatic.h"
 #include "commands.h"
 #include "export.h"
 #include "state.h"
@@ -105,7 +106,11 @@ static void drive(void)
 
 int play(const char *path, const char *export)
 {
-  script_read(&script, path);
+  script_read_to_play(&script, path);
+  if (script.automatic && export)
+    refuse("%s: a script at an automatic pace cannot be drawn", path);
+  if (script.automatic)
+    return play_automatically(&script);
   if (script.open)
     refuse("%s: a process that makes any call is for `make check`", path);
   differences = 0;

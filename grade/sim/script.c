@@ -1,139 +1,30 @@
-#include <ctype.h>
-#include <stdarg.h>
-
-#include "lines.h"
+#include "cues.h"
 #include "open.h"
-
-static const struct {
-  const char *name;
-  int least, most; // arguments
-} verbs[] = {
-    [GETBLK] = {"getblk", 1, 1},
-    [BREAD] = {"bread", 1, 1},
-    [BREADA] = {"breada", 2, 5},
-    [GETEBLK] = {"geteblk", 0, 0},
-    [BRELSE] = {"brelse", 0, 1},
-    [BWRITE] = {"bwrite", 0, 1},
-    [BAWRITE] = {"bawrite", 0, 1},
-    [BDWRITE] = {"bdwrite", 0, 1},
-    [BPIN] = {"bpin", 0, 1},
-    [BUNPIN] = {"bunpin", 0, 1},
-    [BFLUSH] = {"bflush", 0, 1},
-    [BINVAL] = {"binval", 0, 1},
-    [BFORGET] = {"bforget", 1, 1},
-    [BDFLUSH] = {"bdflush", 0, 0},
-    [BBARRIER] = {"bbarrier", 0, 1},
-    [BSHARE] = {"bshare", 0, 1},
-    [BUNSHARE] = {"bunshare", 0, 1},
-    [BBELONGS] = {"bbelongs", 0, 0},
-    [BFLUSH_FILE] = {"bflush_file", 0, 0},
-    [IODONE] = {"iodone", 1, 1},
-};
-
-static struct script *script; // the one being read
-static int line_number;
-
-#define mistake(...) script_error(script, line_number, __VA_ARGS__)
-
-void script_error(const struct script *wrong, int line, const char *format, ...)
-{
-  char message[512];
-  va_list args;
-  va_start(args, format);
-  vsnprintf(message, sizeof message, format, args);
-  va_end(args);
-  refuse("%s:%d: %s", wrong->path, line, message);
-}
-
-const char *call_name(const struct call *call)
-{
-  struct line name = {""};
-  add_word(&name, verbs[call->verb].name);
-  if (takes_device(call->verb))
-    return text("%s %u", name.text, call->blocks[0].dev);
-  if (takes_file(call->verb))
-    add_word(&name, block_name(call->blocks[0]));
-  for (int i = 0; i < call->nblocks; i++)
-    add_word(&name, block_name(call->blocks[i]));
-  return text("%s", name.text);
-}
-
-static int number(const char *word, int least, int most, const char *what)
-{
-  char *end = NULL;
-  long value = word && isdigit((uchar)*word) ? strtol(word, &end, 10) : -1;
-  if (!end || *end || value < least || value > most)
-    mistake("expected %s from %d to %d, not \"%s\"", what, least, most, word ? word : "");
-  return (int)value;
-}
-
-static struct block block_from(char *word)
-{
-  char *slash = word ? strchr(word, '/') : NULL;
-  if (slash)
-    *slash = '\0';
-  return (struct block){slash ? number(word, 1, (int)script->ndevs, "a device") : 1,
-                        number(slash ? slash + 1 : word, 0, MAX_BLKNO, "a block number")};
-}
-
-// A block, or "barrier" or "2/barrier".
-static struct block transfer_from(char *word)
-{
-  for (uint dev = 1; word && dev <= script->ndevs; dev++)
-    if (!strcmp(word, block_name((struct block){dev, BARRIER_BLKNO})))
-      return (struct block){dev, BARRIER_BLKNO};
-  return block_from(word);
-}
-
-static void expect_end(char *rest)
-{
-  const char *word = next_word(&rest);
-  if (word)
-    mistake("did not expect \"%s\"", word);
-}
+#include "words.h"
 
 // The start state's buffer for a block, which is added if it is new. "-" is an empty one.
 static struct start *buffer_for(char *word)
 {
   struct block block = strcmp(word, "-") ? block_from(word) : (struct block){NODEV, 0};
-  for (int i = 0; i < script->nbuf && block.dev != NODEV; i++)
-    if (same_block(script->buffers[i].block, block))
-      return &script->buffers[i];
-  if (script->nbuf == MAX_BUFFERS)
+  for (int i = 0; i < reading->nbuf && block.dev != NODEV; i++)
+    if (same_block(reading->buffers[i].block, block))
+      return &reading->buffers[i];
+  if (reading->pool > 0)
+    mistake("the pool has its buffers already");
+  if (reading->nbuf == MAX_BUFFERS)
     mistake("more than %d buffers", MAX_BUFFERS);
-  script->buffers[script->nbuf] =
+  reading->buffers[reading->nbuf] =
       (struct start){.block = block, .queue = -1, .owner = NOBODY, .line = line_number};
-  return &script->buffers[script->nbuf++];
-}
-
-static int process_named(const char *name)
-{
-  for (int i = 0; i < script->nprocesses; i++)
-    if (strcmp(script->processes[i].name, name) == 0)
-      return i;
-  if (!isalpha((uchar)*name) || strlen(name) >= sizeof script->processes[0].name)
-    mistake("\"%s\" cannot name a process: use a short word, such as A", name);
-  if (script->nprocesses == MAX_RIVALS)
-    mistake("more than %d processes", MAX_RIVALS);
-  strcpy(script->processes[script->nprocesses].name, name);
-  return script->nprocesses++;
+  return &reading->buffers[reading->nbuf++];
 }
 
 static struct action *add_action(struct action action)
 {
-  if (script->nactions == LENGTH(script->actions))
-    mistake("more than %zu steps", LENGTH(script->actions));
+  if (reading->nactions == LENGTH(reading->actions))
+    mistake("more than %zu steps", LENGTH(reading->actions));
   action.line = line_number;
-  script->actions[script->nactions] = action;
-  return &script->actions[script->nactions++];
-}
-
-static enum verb verb_from(const char *word)
-{
-  for (enum verb verb = 0; verb < IODONE; verb++)
-    if (strcasecmp(verbs[verb].name, word) == 0)
-      return verb;
-  mistake("\"%s\" is not a call of the cache's, such as getblk or brelse", word);
+  reading->actions[reading->nactions] = action;
+  return &reading->actions[reading->nactions++];
 }
 
 // "any", alone or with the calls to choose from.
@@ -147,19 +38,18 @@ static void read_choice(struct process *process, char *rest)
     chosen |= 1U << verb_from(word);
   if (chosen & 1U << BDFLUSH)
     mistake("bdflush never returns, so it needs a process of its own");
-  if (script->nblocks == 0)
+  if (reading->nblocks == 0)
     mistake("first say which blocks it may use, as in \"blocks: 1 2 3\"");
-  if (!open_process(process, chosen ? chosen : usual, script))
+  if (!open_process(process, chosen ? chosen : usual, reading))
     mistake("%s has more than %d calls to choose from", process->name, MAX_CALLS);
   for (int i = 0; i < process->ncalls; i++)
     process->calls[i].line = line_number;
-  script->open = true;
+  reading->open = true;
 }
 
 static void read_call(int index, char *rest)
 {
-  struct process *process = &script->processes[index];
-  struct call call = {.line = line_number, .blocks = {{.dev = 1}}};
+  struct process *process = &reading->processes[index];
   char *word = next_word(&rest);
   if (!word)
     return;
@@ -171,32 +61,15 @@ static void read_call(int index, char *rest)
     return;
   }
 
-  call.verb = verb_from(word);
-  if (takes_file(call.verb)) {
-    if (!(word = next_word(&rest)))
-      mistake("%s needs an inode's number", verbs[call.verb].name);
-    call.blocks[0] = block_from(word);
-  }
-  for (; call.nblocks < verbs[call.verb].most && (word = next_word(&rest));
-       call.nblocks++) {
-    if (takes_device(call.verb))
-      call.blocks[0].dev = number(word, 1, (int)script->ndevs, "a device");
-    else
-      call.blocks[call.nblocks] = block_from(word);
-  }
-  expect_end(rest);
-  if (call.nblocks < verbs[call.verb].least)
-    mistake("%s needs %s", verbs[call.verb].name,
-            call.verb == BREADA ? "a block, and one to read ahead" : "a block number");
   if (process->ncalls == MAX_CALLS)
     mistake("more than %d calls by %s", MAX_CALLS, process->name);
-  process->calls[process->ncalls++] = call;
+  process->calls[process->ncalls++] = call_from(verb_from(word), rest);
   add_action((struct action){.kind = CALL, .process = index});
 }
 
 static void check_still_starting(void)
 {
-  if (script->nactions > 0)
+  if (reading->nactions > 0 || reading->ncues > 0)
     mistake("the start state comes first; to check a later state, begin with \"expect\"");
 }
 
@@ -216,7 +89,7 @@ static bool read_list(const char *label, char *rest, int queue)
     if ((free && buffer->free) || (queue >= 0 && buffer->queue >= 0))
       mistake("block %s is listed twice", block_name(buffer->block));
     if (free)
-      script->free[script->nfree++] = (int)(buffer - script->buffers);
+      reading->free[reading->nfree++] = (int)(buffer - reading->buffers);
     buffer->queue = MAX(buffer->queue, queue);
     buffer->free |= free;
     buffer->delayed |= delayed;
@@ -230,8 +103,9 @@ static bool read_list(const char *label, char *rest, int queue)
 
 static int bound_from(const char *word)
 {
-  return word && !strcasecmp(word, "any") ? ANY
-                                          : number(word, 0, 9, "\"any\", or a count");
+  return word && !strcasecmp(word, "any")
+             ? ANY
+             : (int)number(word, 0, 9, "\"any\", or a count");
 }
 
 static bool forbidden_from(const char *word)
@@ -243,32 +117,58 @@ static bool forbidden_from(const char *word)
 
 static void read_blocks(char **rest)
 {
-  if (script->open)
+  if (reading->open)
     mistake("the blocks come before the processes that use them");
   for (char *word; (word = next_word(rest));) {
-    if (script->nblocks == LENGTH(script->blocks))
-      mistake("more than %zu blocks", LENGTH(script->blocks));
-    script->blocks[script->nblocks++] = block_from(word);
+    if (reading->nblocks == LENGTH(reading->blocks))
+      mistake("more than %zu blocks", LENGTH(reading->blocks));
+    reading->blocks[reading->nblocks++] = block_from(word);
   }
+}
+
+static void read_pace(const char *word)
+{
+  if (!word || strcasecmp(word, "automatic") != 0)
+    mistake("the pace can only be \"automatic\", not \"%s\"", word ? word : "");
+  if (reading->open)
+    mistake("the pace comes before the processes");
+  reading->automatic = true;
+  reading->ndevs = MAX_DEV;
+  reading->first_serial = 0;
+}
+
+static void read_pool(const char *word)
+{
+  if (!reading->automatic)
+    mistake("\"pool\" needs \"pace: automatic\" before it");
+  if (reading->pool > 0 || reading->nbuf > 0)
+    mistake("the pool has its buffers already");
+  reading->pool = (int)number(word, 1, MAX_POOL, "a count");
 }
 
 // A line that gives one setting. False if the label is none of those.
 static bool read_setting(const char *label, char *rest)
 {
+  uint most = reading->automatic ? MAX_POOL : MAX_BUFFERS;
+
   if (!strcmp(label, "queues"))
-    script->nhash = number(next_word(&rest), 1, MAX_BUFFERS, "a count");
+    reading->nhash = (int)number(next_word(&rest), 1, most, "a count");
+  else if (!strcmp(label, "pace"))
+    read_pace(next_word(&rest));
+  else if (!strcmp(label, "pool"))
+    read_pool(next_word(&rest));
   else if (!strcmp(label, "preemptions"))
-    script->preemptions = bound_from(next_word(&rest));
+    reading->preemptions = bound_from(next_word(&rest));
   else if (!strcmp(label, "starvation"))
-    script->forbids_starvation = forbidden_from(next_word(&rest));
+    reading->forbids_starvation = forbidden_from(next_word(&rest));
   else if (!strcmp(label, "blocks"))
     read_blocks(&rest);
   else if (!strcmp(label, "errors"))
-    script->errors = number(next_word(&rest), 0, 9, "a count");
+    reading->errors = (int)number(next_word(&rest), 0, 9, "a count");
   else if (!strcmp(label, "blocksize"))
-    script->blocksize = number(next_word(&rest), 512, 8192, "a size");
+    reading->blocksize = (int)number(next_word(&rest), 512, 8192, "a size");
   else if (!strcmp(label, "broken"))
-    script->broken = transfer_from(next_word(&rest));
+    reading->broken = transfer_from(next_word(&rest));
   else
     return false;
   check_still_starting();
@@ -278,11 +178,15 @@ static bool read_setting(const char *label, char *rest)
 
 static void read_expectation(char *label, char *rest)
 {
-  struct action *action = add_action((struct action){.kind = EXPECT});
   struct line words = {""}, expected = {""};
 
   for (const char *word; (word = next_word(&label));)
     add_word(&words, word);
+  if (reading->automatic) {
+    read_expectation_cue(words.text, rest);
+    return;
+  }
+  struct action *action = add_action((struct action){.kind = EXPECT});
   for (const char *word; (word = next_word(&rest));)
     add_word(&expected, word);
   if (strlen(words.text) >= sizeof action->label ||
@@ -298,7 +202,18 @@ static void read_title(const char *rest)
   int length = (int)strlen(rest);
   while (length > 0 && rest[length - 1] == ' ')
     length--;
-  snprintf(script->title, sizeof script->title, "%.*s", length, rest);
+  snprintf(reading->title, sizeof reading->title, "%.*s", length, rest);
+}
+
+static void read_calls(char *who, uint times, char *rest)
+{
+  if (reading->automatic) {
+    read_calls_cue(who, times, rest);
+    return;
+  }
+  int process = process_named(who);
+  while (rest)
+    read_call(process, strsep(&rest, ";"));
 }
 
 // "LABEL: REST"
@@ -313,17 +228,15 @@ static void read_labelled(char *label, char *rest)
   }
   int queue = -1;
   if (!strcmp(first, "queue")) {
-    queue = number(next_word(&label), 0, MAX_BUFFERS - 1, "a queue's number");
-    script->nhash = MAX(script->nhash, queue + 1);
+    queue = (int)number(next_word(&label), 0, MAX_BUFFERS - 1, "a queue's number");
+    reading->nhash = MAX(reading->nhash, queue + 1);
   }
+  uint times = reading->automatic ? read_times(&first, &label) : 1;
   expect_end(label);
-  if (!strcmp(first, "title")) {
+  if (!strcmp(first, "title"))
     read_title(rest);
-  } else if (!read_list(first, rest, queue) && !read_setting(first, rest)) {
-    int process = process_named(first);
-    while (rest)
-      read_call(process, strsep(&rest, ";"));
-  }
+  else if (!read_list(first, rest, queue) && !read_setting(first, rest))
+    read_calls(first, times, rest);
 }
 
 static void read_unlabelled(char *rest)
@@ -337,6 +250,8 @@ static void read_unlabelled(char *rest)
     if (!word || !strcmp(word, "-"))
       mistake("say which block %s holds", first);
     buffer_for(word)->owner = process_named(first);
+  } else if (reading->automatic) {
+    read_plain_cue(first, second, &rest);
   } else if (second && !strcmp(first, "run")) {
     add_action((struct action){.kind = RESUME, .process = process_named(second)});
   } else if (!strcmp(first, "finish") || !strcmp(first, "fail")) {
@@ -352,37 +267,41 @@ static void read_unlabelled(char *rest)
 
 static void check_start(void)
 {
-  if (script->nbuf == 0)
+  if (reading->nbuf == 0 && reading->pool == 0)
     mistake("there are no buffers: give a start state, such as \"free: - - -\"");
-  for (const struct start *b = script->buffers; b < script->buffers + script->nbuf; b++)
-    if (b->queue >= script->nhash || (b->free && b->owner != NOBODY))
-      script_error(script, b->line, "block %s is %s", block_name(b->block),
-                   b->queue >= script->nhash ? "on a queue that does not exist"
-                                             : "both free and held");
+  for (const struct start *b = reading->buffers; b < reading->buffers + reading->nbuf;
+       b++)
+    if (b->queue >= reading->nhash || (b->free && b->owner != NOBODY))
+      script_error(reading, b->line, "block %s is %s", block_name(b->block),
+                   b->queue >= reading->nhash ? "on a queue that does not exist"
+                                              : "both free and held");
 }
 
 void script_clear(struct script *result)
 {
   memset(result, 0, sizeof *result);
   result->ndevs = 2;
-  result->disk_size = MAX_BLKNO + 1;
+  for (uint dev = 1; dev <= MAX_DEV; dev++)
+    result->last_blkno[dev] = MAX_BLKNO;
   result->first_serial = FIRST_SERIAL;
   result->preemptions = ANY;
   result->broken.dev = NODEV;
 }
 
-void script_read(struct script *result, const char *path)
+void script_read_to_play(struct script *result, const char *path)
 {
-  script_clear(script = result);
-  snprintf(script->path, sizeof script->path, "%s", path);
+  script_clear(reading = result);
+  snprintf(reading->path, sizeof reading->path, "%s", path);
   const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
   const char *dot = strrchr(name, '.');
-  snprintf(script->name, sizeof script->name, "%.*s", dot ? (int)(dot - name) : 63, name);
+  snprintf(reading->name, sizeof reading->name, "%.*s", dot ? (int)(dot - name) : 63,
+           name);
 
   char *contents = read_text(path), *rest = contents;
   for (line_number = 1; rest; line_number += rest != NULL) {
     char *line = strsep(&rest, "\n");
     line[strcspn(line, "#")] = '\0';
+    snprintf(line_text, sizeof line_text, "%s", line);
     char *label = strsep(&line, ":");
     if (line)
       read_labelled(label, line);
@@ -390,6 +309,13 @@ void script_read(struct script *result, const char *path)
       read_unlabelled(label);
   }
   free(contents);
-  script->nhash = MAX(script->nhash, 1);
+  reading->nhash = MAX(reading->nhash, 1);
   check_start();
+}
+
+void script_read(struct script *result, const char *path)
+{
+  script_read_to_play(result, path);
+  if (result->automatic)
+    refuse("%s: a script at an automatic pace is for `make play`", path);
 }

@@ -3,6 +3,8 @@
 
 #include "sim.h"
 
+enum { MAX_DISK = 1 << 28 }; // blocks, at an automatic pace
+
 enum verb {
   GETBLK,
   BREAD,
@@ -23,6 +25,8 @@ enum verb {
   BINVAL,
   BFORGET,
   BDFLUSH,
+  BDROP,
+  BDFLUSH_WAKE,
   IODONE, // what an interrupt handler calls
 };
 
@@ -31,6 +35,8 @@ struct call {
   int nblocks;
   struct block blocks[5]; // or a device or a file: see takes_device and takes_file
   int line;
+  const uint *ahead; // breada's list, at an automatic pace; otherwise it is in `blocks`
+  uint nahead;
 };
 
 struct process {
@@ -63,9 +69,9 @@ struct action {
 struct script {
   char path[512], name[64], title[200];
   int nhash, nbuf;
-  uint ndevs, disk_size; // in blocks, of each
-  uint first_serial;     // of the delayed writes
-  int blocksize; // of device 2, for a design that has several; 0 if it is not given
+  uint ndevs, last_blkno[MAX_DEV + 1];
+  uint first_serial; // of the delayed writes
+  int blocksize;     // of device 2, for a design that has several; 0 if it is not given
   struct start buffers[MAX_BUFFERS];
   int nfree, free[MAX_BUFFERS]; // indexes of buffers, head first
 
@@ -73,6 +79,13 @@ struct script {
   struct process processes[MAX_PROCESSES];
   int nactions;
   struct action actions[256];
+
+  // At an automatic pace, cues take the place of the actions and the processes' calls.
+  bool automatic;
+  bool quiet; // only the verdict is wanted
+  int pool;   // so many empty buffers, in place of `buffers`
+  int ncues;
+  struct cue *cues;
 
   // For exploring.
   int preemptions;     // the bound, or ANY
@@ -86,6 +99,7 @@ struct script {
 
 // Exits with a message that names the line, if the file is wrong.
 void script_read(struct script *result, const char *path);
+void script_read_to_play(struct script *result, const char *path); // at either pace
 void script_clear(struct script *result);
 _Noreturn void script_error(const struct script *wrong, int line, const char *format, ...)
     PRINTS(3);
@@ -116,5 +130,5 @@ static inline bool takes_file(enum verb verb)
 
 static inline bool takes_device(enum verb verb)
 {
-  return verb == BFLUSH || verb == BBARRIER || verb == BINVAL;
+  return verb == BFLUSH || verb == BBARRIER || verb == BINVAL || verb == BDROP;
 }

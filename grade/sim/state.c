@@ -1,4 +1,5 @@
 #include "state.h"
+#include "blocks.h"
 #include "model.h"
 #include "transfers.h"
 
@@ -21,9 +22,8 @@ static const char *in_order(const struct order *order)
 
 static int by_block(const void *a, const void *b)
 {
-  struct block x = now.buffers[*(const ushort *)a].block,
-               y = now.buffers[*(const ushort *)b].block;
-  return x.dev != y.dev ? (x.dev > y.dev) - (x.dev < y.dev) : (int)x.blkno - (int)y.blkno;
+  return compare_blocks(&now.buffers[*(const ushort *)a].block,
+                        &now.buffers[*(const ushort *)b].block);
 }
 
 static const char *sorted(struct order *order)
@@ -100,6 +100,19 @@ void print_state(const struct script *script)
   for (int n = 0; nth_line(script, n, &label, &value, &always); n++)
     if (always || (*value && strcmp(value, "idle") != 0))
       printf("  %s:%s%s\n", label, *value ? " " : "", value);
+}
+
+void print_queues(void)
+{
+  view_take(&now);
+  for (const struct order *queue = now.queues; queue < now.queues + now.nhash; queue++) {
+    if (queue->count == 0)
+      continue;
+    printf("  queue %d:", (int)(queue - now.queues));
+    for (int i = 0; i < queue->count; i++)
+      printf(" %s", block_name(now.buffers[queue->buffers[i]].block));
+    printf("\n");
+  }
 }
 
 const char *state_line(const struct script *script, const char *wanted)

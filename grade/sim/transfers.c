@@ -8,6 +8,7 @@
 
 struct transfer transfers[MAX_POOL + MAX_DEV];
 int ntransfers;
+void (*transfer_watcher)(const struct transfer *transfer, bool begins_request);
 
 static struct interrupt {
   struct transfer transfer;
@@ -38,7 +39,7 @@ static struct transfer *add_transfer(struct buf *bp, struct block block, bool re
 }
 
 // `block` is where the disk will go: a request covers consecutive blocks.
-static void start(struct buf *bp, struct block block, bool read)
+static void start(struct buf *bp, struct block block, bool read, bool begins_request)
 {
   int index = view_index(bp);
   if (index < 0)
@@ -58,7 +59,9 @@ static void start(struct buf *bp, struct block block, bool read)
   if (read)
     spoil(index);
 
-  add_transfer(bp, block, read);
+  const struct transfer *transfer = add_transfer(bp, block, read);
+  if (transfer_watcher)
+    transfer_watcher(transfer, begins_request);
   model.buffers[index].moving = true;
   model.buffers[index].block = block;
   model.buffers[index].taker = view_flags(index) & B_ASYNC ? NOBODY : running->id;
@@ -93,7 +96,7 @@ void strategy(uint dev, struct list *requests)
       start_barrier(first, dev);
     else
       for (struct buf *bp = first; bp; bp = bp->merged, block.blkno++)
-        start(bp, block, first->flags & B_READ);
+        start(bp, block, first->flags & B_READ, bp == first);
   }
 }
 
@@ -193,7 +196,8 @@ struct proc *end_transfer(int which, bool fail)
 
   fail |= same_block(transfer->block, script_now->broken);
   interrupts[thread->id].transfer = *transfer;
-  interrupts[thread->id].call = (struct call){IODONE, 1, {transfer->block}, 0};
+  interrupts[thread->id].call =
+      (struct call){.verb = IODONE, .nblocks = 1, .blocks = {transfer->block}};
   interrupts[thread->id].error = fail ? -EIO : 0;
   memmove(transfer, transfer + 1, (--ntransfers - which) * sizeof *transfer);
   thread_start(thread, "the interrupt");
@@ -240,7 +244,7 @@ static void describe(const struct transfer *transfer)
 
 void transfers_state(void)
 {
-  int order[MAX_BUFFERS + MAX_DEV];
+  int order[MAX_BUFFERS + MAX_DEV] = {0};
 
   KEEP(ntransfers);
   keep_aside(transfers, ntransfers * sizeof *transfers);

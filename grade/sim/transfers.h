@@ -13,6 +13,9 @@ extern struct transfer {
 } transfers[MAX_POOL + MAX_DEV];
 extern int ntransfers;
 
+// If it is set, it hears of each read and write that starts.
+extern void (*transfer_watcher)(const struct transfer *transfer, bool begins_request);
+
 static inline bool is_barrier(const struct transfer *transfer)
 {
   return transfer->index < 0;

@@ -13,21 +13,27 @@ static void install_block(struct buf *bp, const struct start *start)
     bp->flags &= ~B_BUSY;
 }
 
+static void make_pool(const struct script *script)
+{
+  int nbuf = script->nbuf + script->pool, most = script->pool ? MAX_POOL : MAX_BUFFERS;
+  bool made = binit(nbuf, script->nhash);
+
+  for (uint dev = 1; dev <= script->ndevs; dev++)
+    made = made && battach(dev, script->last_blkno[dev] + 1);
+  if (!made)
+    broken(ASSERTION, "binit or battach asks for too much memory.");
+  if (view_count() > most)
+    script_error(script, MAX(script->buffers[0].line, 1),
+                 "this cache makes %d headers for %d buffers, and the most is %d",
+                 view_count(), nbuf, most);
+  if (script->blocksize && bsetsize(2, script->blocksize) < 0)
+    broken(ASSERTION, "bsetsize refuses blocks of %d bytes.", script->blocksize);
+}
+
 // It uses neither getblk nor brelse, so a fault in those cannot spoil the start.
 void view_install(const struct script *script)
 {
-  bool made = binit(script->nbuf, script->nhash);
-  for (uint dev = 1; dev <= script->ndevs; dev++)
-    made = made && battach(dev, script->disk_size);
-  if (!made)
-    broken(ASSERTION, "binit or battach asks for too much memory.");
-  if (view_count() > MAX_BUFFERS)
-    script_error(script, script->buffers[0].line,
-                 "this cache makes %d headers for %d buffers, and the most is %d",
-                 view_count(), script->nbuf, MAX_BUFFERS);
-  if (script->blocksize && bsetsize(2, script->blocksize) < 0)
-    broken(ASSERTION, "bsetsize refuses blocks of %d bytes.", script->blocksize);
-
+  make_pool(script);
   acquire(&bcache.lock);
   bcache.dirty_serial = script->first_serial;
   for (int i = 0; i < script->nbuf; i++) {
@@ -92,6 +98,19 @@ bool view_is_lost(struct block block)
 uint view_last_serial(void)
 {
   return bcache.dirty_serial;
+}
+
+void view_skip_serials(uint count)
+{
+  bcache.dirty_serial += count;
+}
+
+bool view_set_knob(int knob, int value)
+{
+  only_looking = true;
+  int result = bctl(knob, value);
+  only_looking = false;
+  return result >= 0;
 }
 
 const char *view_unset_mark(const void *channel)

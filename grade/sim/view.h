@@ -42,6 +42,8 @@ int view_home_queue(struct block block);
 bool view_overlap(int one, int other); // of their data
 bool view_is_lost(struct block block);
 uint view_last_serial(void); // of the delayed writes
+void view_skip_serials(uint count);
+bool view_set_knob(int knob, int value); // false if bctl refuses
 
 // The mark that tells brelse of a sleeper on this channel, if it has one that is not set.
 const char *view_unset_mark(const void *channel);

@@ -1,0 +1,18 @@
+"""Long scripts, made up from a seed. docs/workloads.md describes them.
+
+    steps                  what a workload is
+    safety, compared, mix  the workloads
+    cache, policy          models, which say what a workload must do
+    script                 a workload as a script for the simulator
+    trial, shrink          playing them, and making a failure short
+
+An exercise's model.py needs only the names below.
+"""
+
+from .cache import Buffer, Cache, Unfixed
+from .dice import Dice
+from .policy import Policy
+from .steps import Block, Call, During, Run, Use, Workload, read, write
+
+__all__ = ["Block", "Buffer", "Cache", "Call", "Dice", "During", "Policy", "Run", "Unfixed", "Use",
+           "Workload", "read", "write"]

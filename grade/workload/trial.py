@@ -1,0 +1,137 @@
+"""Plays workloads on a simulator, and turns the first failure into a short script."""
+
+from __future__ import annotations
+
+import re
+import runpy
+import signal
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Sequence
+
+from .cache import Cache
+from .script import script
+from .shrink import OutOfRuns, Shrinker
+from .steps import Workload
+
+Simulator = Callable[[Sequence[str]], tuple[int, str]]  # from arguments to status and output
+Readings = Sequence[type[Cache]]  # of one assignment; a solution may follow any of them
+
+FOLDER = "build/workloads"
+SHRINK_RUNS = 300
+BAD_SCRIPT = 2  # the simulator's exit status
+FAILED = r"(?m)^\S+:(\d+): (?:expected \"(\w+):|this line breaks a rule \((.+)\))"
+
+
+class BadWorkload(Exception):
+    """The simulator refuses a script."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    title: str
+    script: str  # its path
+    report: str
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    passed: int  # how many scripts did, before one failed
+    why: str = ""  # the rule that was broken, or the label of the expectation
+    line: int = 0
+
+
+def readings_in(folder: Path) -> Readings:
+    """Those of an exercise's model.py, or else the book's cache."""
+    path = folder / "model.py"
+    readings: Readings = runpy.run_path(str(path))["READINGS"] if path.exists() else [Cache]
+    return readings
+
+
+def _cost(lines: Sequence[str], verdict: _Verdict) -> int:
+    """In runs of a small script. Shrinking must end soon, and after the same runs every time."""
+    spans = re.findall(r"(\d+)\.\.(\d+)(?: by (\d+))?", "\n".join(
+        line for line in lines if not line.startswith(("expect", "P1"))))
+    work = (sum(abs(int(last) - int(first)) // int(by or 1) for first, last, by in spans)
+            + sum(int(line.split()[0]) for line in lines if line[0].isdigit()))
+    return 1 + work // 4000 + 20 * (verdict.why == "endless-loop")
+
+
+class Trial:
+    """`tree` is the simulator's working directory."""
+
+    def __init__(self, simulator: Simulator, tree: Path, runs: int = SHRINK_RUNS,
+                 folder: str = FOLDER) -> None:
+        self._simulator, self._tree, self._runs, self._folder = simulator, tree, runs, folder
+        (tree / folder).mkdir(parents=True, exist_ok=True)
+
+    def _save(self, name: str, lines: Sequence[str]) -> str:
+        path = f"{self._folder}/{name}.txt"
+        (self._tree / path).write_text("\n".join(lines) + "\n")
+        return path
+
+    def _play(self, scripts: dict[str, list[str]]) -> _Verdict:
+        """The scripts go by their names."""
+        paths = [self._save(name, [*lines, "quiet"]) for name, lines in scripts.items()]
+        status, output = self._simulator(["play", *paths])
+        if status == 0 and (len(paths) == 1 or "as expected" in output):
+            return _Verdict(len(paths))
+        passed = len(re.findall(r"(?m)^\S+: passed$", output))
+        if status == BAD_SCRIPT and re.search(r"(?m)^\S+\.txt:", output):
+            raise BadWorkload(output)
+        passed = min(passed, len(paths) - 1)
+        if failed := re.search(FAILED, output):
+            return _Verdict(passed, failed[2] or failed[3], int(failed[1]))
+        return _Verdict(passed, "too slow" if status == 128 + signal.SIGXCPU else "stopped")
+
+    def _passes(self, workload: Workload, model: type[Cache] | None) -> bool:
+        return not self._play({"attempt": script(workload, model)}).why
+
+    def _shrink(self, workload: Workload, models: Sequence[type[Cache] | None],
+                verdict: _Verdict) -> list[str]:
+        """The script, up to the line that fails, and with no other expectation."""
+        left = self._runs if verdict.line else 0
+
+        def fails(other: Workload) -> bool:
+            nonlocal left, verdict
+            if left <= 0:
+                raise OutOfRuns
+            lines = script(other, models[0])
+            try:
+                found = self._play({"attempt": lines})
+            except BadWorkload:
+                found = _Verdict(1)
+            left -= _cost(lines, found)
+            if found.why != verdict.why or any(self._passes(other, one) for one in models[1:]):
+                return False
+            verdict = found
+            return True
+
+        lines = script(Shrinker(workload, fails).shrink(), models[0])[:verdict.line or None]
+        return [*(line for line in lines[:-1] if not line.startswith(("expect", "#"))), lines[-1]]
+
+    def _explain(self, workload: Workload, lines: Sequence[str], why: str) -> Failure:
+        path = self._save(f"{workload.name}-failure", lines)
+        if why == "too slow" or not self._runs:
+            return Failure(workload.title, path, f"{path}: {why}")
+        output = self._simulator(["play", path])[1]
+        start = output.rfind(f"\n{path}:")
+        shown = lines[1:] if len(lines) <= 30 else [*lines[1:4], "...", *lines[-20:]]
+        return Failure(workload.title, path, "\n".join([
+            output[start + 1 if start >= 0 else -2000:].rstrip(), "", "The script:",
+            *(f"  {line if len(line) < 200 else line[:200] + ' ...'}" for line in shown)]))
+
+    def first_failure(self, workloads: Sequence[Workload],
+                      readings: Readings = ()) -> Failure | None:
+        """With no readings, only the safety rules are checked."""
+        models: list[type[Cache] | None] = [*readings] or [None]
+        while workloads:
+            verdict = self._play({one.name: script(one, models[0]) for one in workloads})
+            if not verdict.why:
+                break
+            failed, workloads = workloads[verdict.passed], workloads[verdict.passed + 1:]
+            others = models[1:] if verdict.line else []
+            if not (better := next((one for one in others if self._passes(failed, one)), None)):
+                return self._explain(failed, self._shrink(failed, models, verdict), verdict.why)
+            models.sort(key=lambda model: model is not better)
+        return None
