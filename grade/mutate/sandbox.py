@@ -9,12 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Sequence
 
-from kit.grading import SIM
+from kit.grading import REPLAY_DRIVER, SIM
 from kit.sandbox import Limits, Ran, Sandbox
 
 from .journal import digest
 
 WORTH_KEEPING = 0.2  # seconds that a run of the simulator took
+SECOND_BUILD = 0.2  # seconds, roughly, to build a program besides the simulator
 OUT_OF_TIME = 128 + signal.SIGXCPU
 Symbols = dict[tuple[str, ...], Ran]  # what nm has said in this tree, by its command
 
@@ -46,7 +47,7 @@ class Thrifty(Sandbox):
                  symbols: Symbols) -> None:
         super().__init__(tree, isolated=False)
         self._passes, self._code, self._seconds, self._symbols = passes, code, seconds, symbols
-        self.spent = 0.0  # in the simulator, on this part
+        self.spent = 0.0  # on this part
         self.overran = False  # the kit's own limit
         self.fell_back = False  # to a bound, for want of room for the states
 
@@ -56,7 +57,9 @@ class Thrifty(Sandbox):
             if ran.status == 0:
                 self._symbols[tuple(argv)] = ran
             return ran
-        ran = (self._simulate(argv, *args, **options) if argv[0] == SIM
+        if argv[0] == "make" and SIM not in argv:
+            self.spent += SECOND_BUILD
+        ran = (self._simulate(argv, *args, **options) if argv[0] in (SIM, REPLAY_DRIVER)
                else super().run(argv, *args, **options))
         self.overran |= ran.status == OUT_OF_TIME
         self.fell_back |= "too many states" in ran.output
