@@ -66,8 +66,8 @@ def policy_parts(misses: Misses, *own: Part) -> list[Part]:
         play("being written is not being used", 8, "tests/flush.txt", "tests/case-3.txt"),
         play("read-ahead follows the policy", 5, "tests/read-ahead.txt"),
         *(replays(trace, each_trace, expected) for trace, expected in misses.items()),
-        *own,
         safety(15),
+        *own,
         boots(5),
         survives_a_crowd(5),
     ]

@@ -1,4 +1,5 @@
-from kit import Exercise, boots, check, keeps_policy, play, safety, survives_a_crowd
+from kit import (Exercise, boots, check, every_size, keeps_policy, like_the_model, play, safety,
+                 survives_a_crowd)
 
 EXERCISE = Exercise(
     title="giving a buffer back",
@@ -11,9 +12,11 @@ EXERCISE = Exercise(
         play("wakes those who wait for any buffer", 8, "tests/any-buffer.txt"),
         play("wakes both kinds, from an interrupt", 8, "tests/both.txt"),
         check("loses no wakeup", 12, ["wanted", "any-buffer", "both-sleepers", "stolen"]),
-        safety(15),
-        keeps_policy("keeps the free list in order", 8),
-        boots(8),
+        safety(10),
+        keeps_policy("keeps the free list in order", 5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
+        boots(6),
         survives_a_crowd(7),
     ],
 )

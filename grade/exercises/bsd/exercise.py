@@ -3,8 +3,8 @@ from pathlib import Path
 from random import Random
 
 from harness import BSIZE, Disk, Machine
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, play, safety,
-                 survives_a_crowd)
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, every_size, like_the_model,
+                 play, safety, survives_a_crowd)
 
 DISK_BYTES = 128 * BSIZE
 NBUF = 64
@@ -87,7 +87,7 @@ def memory_moves_and_returns(machine: Machine, size: int) -> None:
             "reading a large file brings every buffer back to 1,024 bytes", dump)
 
 
-def every_size(grading: Grading) -> None:
+def every_block_size(grading: Grading) -> None:
     trips = {512: 4096, 4096: 8192, 8192: 512}
     files = {f"new{size}": contents(size) for size in trips}
     files |= {f"back{size}": b"" for size in trips}
@@ -126,12 +126,14 @@ EXERCISE = Exercise(
         scripts("the aged and locked lists", 10, "aged", "failed", "locked", "borrowed"),
         scripts("buffers grow and shrink in LRU order", 15, "grow", "shrink", "ragged", "ahead"),
         scripts("locked and busy buffers in the way", 10, "scattered", "waits"),
-        check("safe while memory moves", 15, [f"tests/race-{race}.txt" for race in RACES],
+        check("safe while memory moves", 10, [f"tests/race-{race}.txt" for race in RACES],
               guards_qemu=True),
-        safety(10),
+        safety(5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         boots(5),
         survives_a_crowd(5),
-        Part("dd at 512, 4,096 and 8,192 within the budget", 10, Stage.QEMU, every_size),
+        Part("dd at 512, 4,096 and 8,192 within the budget", 10, Stage.QEMU, every_block_size),
         Part("large blocks beside the journal on 16 buffers", 10, Stage.QEMU, beside_the_journal),
     ],
 )

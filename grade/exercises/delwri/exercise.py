@@ -1,5 +1,5 @@
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, keeps_policy, play, safety,
-                 survives_a_crowd)
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, every_size, keeps_policy,
+                 like_the_model, play, safety, survives_a_crowd)
 
 APPENDS = 40
 BLOCKS = 200  # in the file "big"
@@ -35,8 +35,10 @@ EXERCISE = Exercise(
         play("case 3 starts the write and goes on", 15, "3.8", "tests/all-delayed.txt"),
         play("a written buffer is reused first, once", 12, "tests/aged.txt"),
         play("wakes the flusher", 5, "tests/wakes-flusher.txt", "tests/lets-flusher-sleep.txt"),
-        safety(20),
-        keeps_policy("keeps the free list in order", 10),
+        safety(15),
+        keeps_policy("keeps the free list in order", 5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         saves_writes("small writes to one block reach the disk once", 5,
                      ["echo line >> f"] * APPENDS, b"line\n" * APPENDS),
         saves_writes("a short-lived file never reaches the disk", 5, ["cp big t; rm t"], b""),

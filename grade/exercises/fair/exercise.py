@@ -1,4 +1,5 @@
-from kit import Exercise, all_of, boots, check, keeps_policy, play, safety, survives_a_crowd
+from kit import (Exercise, all_of, boots, check, every_size, keeps_policy, like_the_model, play,
+                 safety, survives_a_crowd)
 
 EXERCISE = Exercise(
     title="a getblk in which no process starves",
@@ -13,8 +14,10 @@ EXERCISE = Exercise(
         check("no starving for any buffer", 15, ["tests/any-buffer-hog.txt"], policy=True),
         check("no starving when the two kinds meet", 15, ["tests/hit-hog.txt", "tests/thief.txt"],
               policy=True),
-        safety(10),
-        keeps_policy("no starving in a crowd", 20, ["tests/second-*.txt", "tests/open-*.txt"]),
+        safety(5),
+        keeps_policy("no starving in a crowd", 15, ["tests/second-*.txt", "tests/open-*.txt"]),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         boots(5),
         survives_a_crowd(5),
     ],

@@ -1,3 +1,4 @@
+from kit import every_size, like_the_model
 from kit.policies import policy_exercise
 
 MISSES = {
@@ -6,4 +7,5 @@ MISSES = {
     "phases": {16: 2058, 24: 1385},
 }
 
-EXERCISE = policy_exercise("first in, first out", MISSES)
+EXERCISE = policy_exercise("first in, first out", MISSES, every_size(5),
+                           like_the_model("like the model in long workloads", 10))

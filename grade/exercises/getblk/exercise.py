@@ -1,4 +1,5 @@
-from kit import Exercise, boots, check, keeps_policy, play, safety, survives_a_crowd
+from kit import (Exercise, boots, check, every_size, keeps_policy, like_the_model, play, safety,
+                 survives_a_crowd)
 
 EXERCISE = Exercise(
     title="getblk's five cases",
@@ -13,9 +14,11 @@ EXERCISE = Exercise(
         check("safe when processes want the same buffers", 10,
               ["same-block", "wanted", "any-buffer", "stolen", "crowd"]),
         check("safe around delayed writes", 8, ["case-3", "case-3-twice", "all-dirty"]),
-        safety(15),
-        keeps_policy("keeps the book's policy", 8),
-        boots(8),
+        safety(10),
+        keeps_policy("keeps the book's policy", 5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
+        boots(6),
         survives_a_crowd(7),
     ],
 )

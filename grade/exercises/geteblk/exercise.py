@@ -1,4 +1,4 @@
-from kit import Exercise, boots, check, keeps_policy, play, safety
+from kit import Exercise, boots, check, every_size, keeps_policy, like_the_model, play, safety
 
 RIVALS = ["tests/rivals.txt", "tests/beside-a-reader.txt", "empty-buffer"]
 
@@ -11,8 +11,10 @@ EXERCISE = Exercise(
         play("starts delayed writes, and goes on", 15, "tests/delayed.txt"),
         play("sleeps until a buffer is free", 15, "tests/none-free.txt"),
         check("safe among rivals", 15, RIVALS, guards_qemu=True),
-        safety(15),
-        keeps_policy("keeps getblk's policy", 10, RIVALS),
+        safety(10),
+        keeps_policy("keeps getblk's policy", 5, RIVALS),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         boots(5),
     ],
 )

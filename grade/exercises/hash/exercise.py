@@ -1,11 +1,14 @@
 import re
 from dataclasses import replace
 
-from kit import Exercise, Grading, Lost, Part, Stage, boots, play, safety
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, every_size, like_the_model, play,
+                 safety)
 
 Queues = list[list[str]]  # the blocks on each, as the simulator names them: "18" or "2/18"
 
 SLACK = 2  # times as many collisions as if each block drew its queue by lot
+LARGE_SLACK = 8  # one multiplication and a remainder is sound, but can cost three times as many
+MOST_LISTED = 32  # queues
 
 
 def command(path: str) -> str:
@@ -17,7 +20,9 @@ def queues_in(grading: Grading, path: str) -> Queues:
     ran = grading.sim("play", path)
     if ran.status != 0:
         raise Lost("each block is put on its queue", ran.output, command(path))
-    return [line.split() for line in re.findall(r"(?m)^  queue \d+:(.*)$", ran.output)]
+    shown = dict(re.findall(r"(?m)^  queue (\d+):(.*)$", ran.output))
+    [nhash] = re.findall(r"(?m)^queues: (\d+)", (grading.tree / path).read_text())
+    return [shown.get(str(queue), "").split() for queue in range(int(nhash))]
 
 
 def loads(grading: Grading, kind: str) -> dict[str, Queues]:
@@ -38,15 +43,20 @@ def by_lot(queues: Queues) -> float:
     return pairs(sum(map(len, queues))) / len(queues)
 
 
-def spreads(name: str, points: int, kind: str) -> Part:
+def lengths_of(queues: Queues) -> str:
+    if len(queues) <= MOST_LISTED:
+        return " ".join(str(len(queue)) for queue in queues)
+    return f"{queues.count([])} are empty, and the longest has {max(map(len, queues))} blocks"
+
+
+def spreads(name: str, points: int, kind: str, slack: int = SLACK) -> Part:
     """The loads are added up, so that a sound function is not failed by one unlucky load."""
     def test(grading: Grading) -> None:
         found = loads(grading, kind)
-        limit = int(SLACK * sum(map(by_lot, found.values())))
+        limit = int(slack * sum(map(by_lot, found.values())))
         total = sum(map(collisions, found.values()))
         if total > limit:
-            lengths = [f"{path}: {' '.join(str(len(queue)) for queue in queues)}"
-                       for path, queues in found.items()]
+            lengths = [f"{path}: {lengths_of(queues)}" for path, queues in found.items()]
             worst = max(found, key=lambda path: collisions(found[path]) / by_lot(found[path]))
             raise Lost(f"at most {limit} pairs of blocks share a queue, over {len(found)} loads",
                        "\n".join([f"{total} pairs do. The queues' lengths:", *lengths]),
@@ -70,11 +80,14 @@ EXERCISE = Exercise(
     parts=[
         play("finds each block, and only that block", 5, "tests/lookups.txt"),
         spreads("spreads blocks in a row", 5, "run"),
-        spreads("spreads strides over 8 and 16 queues", 25, "power"),
-        spreads("spreads strides over other numbers of queues", 20, "other"),
-        spreads("spreads strides on two devices", 20, "devices"),
+        spreads("spreads strides over 8 and 16 queues", 20, "power"),
+        spreads("spreads strides over other numbers of queues", 15, "other"),
+        spreads("spreads strides on two devices", 15, "devices"),
+        spreads("spreads a large pool over thousands of queues", 5, "large", LARGE_SLACK),
         Part("uses the device", 15, Stage.FIGURES, separates_devices),
         replace(safety(5, policy=True), name="lookups are safe"),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         boots(5),
     ],
 )

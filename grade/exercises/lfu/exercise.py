@@ -1,4 +1,4 @@
-from kit import Grading, Lost, Part, Stage
+from kit import Grading, Lost, Part, Stage, every_size, like_the_model
 from kit.policies import policy_exercise
 
 MISSES = {
@@ -22,4 +22,5 @@ def counts_far(grading: Grading) -> None:
 
 
 EXERCISE = policy_exercise("least frequently used", MISSES,
-                           Part("counts to 60,000", 6, Stage.FIGURES, counts_far))
+                           Part("counts to 60,000", 6, Stage.FIGURES, counts_far), every_size(5),
+                           like_the_model("like the model in long workloads", 10))

@@ -1,4 +1,5 @@
-from kit import Exercise, Grading, Lost, Part, Stage, boots, check, play, safety, survives_a_crowd
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, every_size, like_the_model,
+                 play, safety, survives_a_crowd)
 
 BLOCK = 1024
 
@@ -29,7 +30,7 @@ EXERCISE = Exercise(
     files=["kernel/bio/share.c", "kernel/bio/fsync.c", "kernel/bio/reclaim.c",
            "kernel/bio/line.c"],
     parts=[
-        play("clean buffers are reused first", 10, *scripts("clean-first", "written-last")),
+        play("clean buffers are reused first", 5, *scripts("clean-first", "written-last")),
         play("holders share a buffer", 10, *scripts("two-holders", "sleeper-counts")),
         play("a file's flush writes only its blocks", 10, *scripts("one-file", "later-write")),
         play("pages change size", 10,
@@ -40,9 +41,11 @@ EXERCISE = Exercise(
               guards_qemu=True),
         check("a file's flush misses nothing", 10, scripts("file-flush", "file-flush-error"),
               guards_qemu=True),
-        check("safe with several sizes", 10,
+        check("safe with several sizes", 5,
               scripts("sizes-512", "sizes-4096", "sizes-8192", "sizes-commit"), guards_qemu=True),
         safety(5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         Part("fsync writes one file in QEMU", 5, Stage.QEMU, syncs_one_file),
         boots(5),
         survives_a_crowd(5),

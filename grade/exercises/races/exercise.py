@@ -1,4 +1,5 @@
-from kit import Exercise, Part, boots, check, keeps_policy, safety, survives_a_crowd
+from kit import (Exercise, Part, boots, check, every_size, keeps_policy, like_the_model, safety,
+                 survives_a_crowd)
 
 
 def race(name: str, scenario: str) -> Part:
@@ -14,8 +15,10 @@ EXERCISE = Exercise(
         race("waiting for a busy block", "busy-block"),
         race("meeting a delayed write", "quick-write"),
         race("forgetting a block", "freed-block"),
-        safety(20),
-        keeps_policy("keeps the book's policy", 10),
+        safety(15),
+        keeps_policy("keeps the book's policy", 5),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         boots(5),
         survives_a_crowd(5),
     ],

@@ -1,4 +1,5 @@
-from kit import Exercise, Grading, Lost, Part, Stage, boots, play, safety, survives_a_crowd
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, every_size, like_the_model, play,
+                 safety, survives_a_crowd)
 from kit.policies import replays
 
 MISSES = {
@@ -36,8 +37,10 @@ EXERCISE = Exercise(
         play("takes from the right list", 12,
              "tests/am.txt", "tests/other-list.txt", "tests/empty-first.txt"),
         play("writes and read-ahead are not uses", 8, "tests/written.txt", "tests/unread.txt"),
-        *(replays(trace, 10, expected, LEEWAY) for trace, expected in MISSES.items()),
-        safety(15),
+        *(replays(trace, 5, expected, LEEWAY) for trace, expected in MISSES.items()),
+        safety(10),
+        every_size(5),
+        like_the_model("like the model in long workloads", 10),
         Part("a hot file outlasts a scan", 10, Stage.QEMU, keeps_a_hot_file),
         boots(5),
         survives_a_crowd(5),

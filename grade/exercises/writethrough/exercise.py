@@ -1,4 +1,5 @@
-from kit import Exercise, Grading, Lost, Part, Stage, boots, play, safety, survives_a_crowd
+from kit import (Exercise, Grading, Lost, Part, Stage, boots, every_size, like_the_model, play,
+                 safety, survives_a_crowd)
 
 
 def writes_without_a_sync(grading: Grading) -> None:
@@ -19,13 +20,15 @@ EXERCISE = Exercise(
     files=["kernel/bio/getblk.c", "kernel/bio/queue.c"],
     parts=[
         play("only the service thread calls the driver", 12, "tests/service.txt"),
-        play("the last release writes", 12, "tests/last-release.txt"),
-        play("an earlier release does not", 12, "tests/earlier-release.txt"),
-        play("a buffer with users is not reused", 12,
+        play("the last release writes", 10, "tests/last-release.txt"),
+        play("an earlier release does not", 10, "tests/earlier-release.txt"),
+        play("a buffer with users is not reused", 11,
              "tests/counted.txt", "tests/in-order.txt", "tests/ring.txt"),
         play("an uncommitted block waits", 6, "tests/locked.txt"),
         play("a flush does not wait for the line", 8, "tests/flush.txt"),
-        safety(20),
+        safety(15),
+        every_size(5),
+        like_the_model("like the model in long workloads", 5),
         Part("writes reach the disk without a sync", 8, Stage.QEMU, writes_without_a_sync),
         boots(5),
         survives_a_crowd(5),
