@@ -23,8 +23,8 @@ INCLUDED = (
     ".clang-tidy", "setup.cfg", ".devcontainer/*", "kernel/**/*", "user/**/*", "mkfs/*",
     "tools/**/*",
     "grade/build.mk", "grade/harness/*.py", "grade/kit/*", "grade/replay/*", "grade/sim/*.[ch]",
-    "grade/sim/build.mk", "grade/sim/gather.awk", "grade/sim/edits.py", "grade/sim/figures/*",
-    "grade/sim/scenarios/*", "grade/workload/**/*")
+    "grade/sim/build.mk", "grade/sim/*.awk", "grade/sim/edits.py", "grade/sim/figures/*",
+    "grade/sim/scenarios/**/*", "grade/workload/**/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
 FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*")  # of the exercise's own folder
 FOR_INSTRUCTORS = ("docs/instructors.md", "docs/mutants.md")

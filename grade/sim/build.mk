@@ -28,13 +28,14 @@ SIM_LDFLAGS := $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
 CACHE_OBJECTS := $(PORTABLE_SOURCES:%=$(SIM_BUILD)/watched/%.o)
 SIM_OBJECTS := $(SIM_SOURCES:%=$(SIM_BUILD)/%.o)
 
-$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk grade/sim/gather.awk \
+$(CACHE_OBJECTS): $(SIM_BUILD)/watched/%.o: % build/host.flags grade/sim/build.mk $(wildcard grade/sim/*.awk) \
   | $(BEFORE_THE_CACHE)
 	@mkdir -p $(@D)
 	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) $(CACHE_ON_HOST) $(SANITIZE) $(WATCH) -fno-inline \
 	  -fno-zero-initialized-in-bss -Werror=implicit-function-declaration \
 	  -MT $@ -S $< -o $(@:.o=.s)
-	$(Q)awk -f grade/sim/gather.awk $(@:.o=.s) > $@.s
+	$(Q)awk -v machine=$$($(CC) -dumpmachine) -f grade/sim/wipe.awk $(@:.o=.s) | \
+	  awk -f grade/sim/gather.awk > $@.s
 	$(Q)$(CC) -c $@.s -o $@ && rm $(@:.o=.s) $@.s
 
 $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk

@@ -16,7 +16,8 @@
 
 static struct script *scripts;
 static struct coverage *covered;
-static long states_left, schedules_left;
+static uint most_states; // in one scenario
+static long schedules_left;
 static struct finding best;
 static bool policy_set_aside; // to get as far as the fault in `best`
 
@@ -83,13 +84,12 @@ static bool uses_states(const struct script *script)
   return script->preemptions == ANY && (script->open || policy_has_states);
 }
 
-// Each may take half of what is left, and the last all of it.
-static void search_one(const struct request *request, int i)
+// If one has too many states, the others most likely do too, and are given up sooner.
+static void search_one(int i)
 {
-  long share = i == request->npaths - 1 ? states_left : states_left / 2;
-
-  covered[i].reach = search(&scripts[i], MAX(share, LEAST_STATES), &best);
-  states_left -= covered[i].reach.states;
+  covered[i].reach = search(&scripts[i], most_states, &best);
+  if (covered[i].reach.states >= most_states)
+    most_states = MAX(most_states / 8, MIN(most_states, LEAST_STATES));
 }
 
 // A story is plainer if no transfer fails in it, so at first none does.
@@ -101,7 +101,7 @@ static void search_sound_disks(const struct request *request, int unused)
     int errors = script->errors;
     script->errors = 0;
     if (uses_states(script) && !script->open && !has_failures(script))
-      search_one(request, i);
+      search_one(i);
     script->errors = errors;
   }
 }
@@ -111,7 +111,7 @@ static void search_failing_disks(const struct request *request, int unused)
   (void)unused;
   for (int i = 0; i < request->npaths; i++)
     if (uses_states(&scripts[i]) && !scripts[i].open && has_failures(&scripts[i]))
-      search_one(request, i);
+      search_one(i);
 }
 
 static void search_open(const struct request *request, int unused)
@@ -119,7 +119,7 @@ static void search_open(const struct request *request, int unused)
   (void)unused;
   for (int i = 0; i < request->npaths && !best.script; i++)
     if (uses_states(&scripts[i]) && scripts[i].open)
-      search_one(request, i);
+      search_one(i);
 }
 
 static int bound_for(const struct script *script, const struct coverage *coverage)
@@ -218,9 +218,7 @@ static void print_trace_command(const char *command)
 static void print_failure(const struct request *request)
 {
   best.outcome = *rerun(best.script, &best.outcome.schedule);
-  print_fault(&best.outcome.fault);
-  printf("\n");
-  tell_schedule(best.script, &best.outcome.schedule);
+  tell_failure(best.script, &best.outcome.schedule);
   printf("\n");
   print_trace_command(request->command);
   printf("To see it again (add GDB=1 to stop in the debugger as the rule breaks):\n  %s",
@@ -231,7 +229,7 @@ static void print_failure(const struct request *request)
 int check(const struct request *request)
 {
   read_scenarios(request);
-  states_left = request->states;
+  most_states = request->states;
   schedules_left = SCHEDULES;
   run_stage(search_sound_disks, request, 0);
   run_stage(search_failing_disks, request, 0);

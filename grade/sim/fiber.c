@@ -28,10 +28,11 @@ typedef void *place[5];
 #define restore(from) __builtin_longjmp(from, 1)
 #endif
 
-#define GUARD_SIZE (1 << 16)
-#define STACK_SIZE (1 << 20)        // with its guard
-#define MAX_DEPTH  (STACK_SIZE / 4) // the rest is for printing the report
-#define OWN_FRAMES 512              // what the simulator adds to the cache's
+#define GUARD_SIZE  (1 << 16)
+#define STACK_SIZE  (1 << 20)        // with its guard
+#define MAX_DEPTH   (STACK_SIZE / 4) // the rest is for printing the report
+#define OWN_FRAMES  512              // what the simulator adds to the cache's
+#define SWEPT_WORDS 24
 
 struct pause {
   place resume;
@@ -94,6 +95,16 @@ __attribute__((noinline)) static void scrub(int fiber)
   char *from = fiber_top(fiber) - deepest - OWN_FRAMES;
   if (from < fibers[fiber].now.at)
     memset(from, JUNK, fibers[fiber].now.at - from);
+}
+
+// It has no locals, since it overwrites the place where they would be.
+__attribute__((noinline)) void fiber_sweep(void)
+{
+  static volatile uint64 *word;
+
+  word = (uint64 *)__builtin_frame_address(0) - SWEPT_WORDS;
+  while (word < (uint64 *)__builtin_frame_address(0))
+    *word++ = 0x0101010101010101UL * JUNK;
 }
 
 __attribute__((noinline)) void fiber_switch(int to)

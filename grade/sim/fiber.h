@@ -11,6 +11,10 @@ enum { SCHEDULER = MAX_THREADS, PROGRAM };
 void fiber_restart(int fiber, void (*body)(void));
 void fiber_switch(int to);
 
+// Wipes out what the last call left on the stack. It would show through the gaps in the
+// next one's frame.
+void fiber_sweep(void);
+
 // The fiber whose stack holds this address, or -1.
 int fiber_at(const void *address);
 

@@ -41,7 +41,7 @@ static struct request read_request(int argc, char **argv)
                                           {NULL, 0, NULL, 0}};
   struct request request = {.seed = 1,
                             .nrandom = 1000,
-                            .states = 600000,
+                            .states = 500000,
                             .preemptions = ANY,
                             .command = "make check"};
 

@@ -2,11 +2,8 @@
 #include "keep.h"
 #include "memory.h"
 #include "run.h"
-#include "transfers.h"
 
 struct model model;
-
-static uint verbs; // a bit for each that the script has
 
 // A hash table of places in model.blocks. An entry that its block does not confirm is
 // free.
@@ -49,7 +46,7 @@ void spoil(int index)
 static void meet_blocks(const struct process *process)
 {
   for (const struct call *c = process->calls; c < process->calls + process->ncalls; c++) {
-    verbs |= 1U << c->verb;
+    model.verbs |= 1U << c->verb;
     for (int i = 0; i < c->nblocks && !takes_device(c->verb); i++)
       model_of(c->blocks[i]);
   }
@@ -57,7 +54,7 @@ static void meet_blocks(const struct process *process)
 
 void model_reset(const struct script *script)
 {
-  model.nblocks = model.serial = verbs = 0;
+  model.nblocks = model.serial = model.verbs = 0;
   memset(model.devices, 0, sizeof model.devices);
   memset(model.callers, 0, script->nprocesses * sizeof *model.callers);
   memset(model.buffers, 0, view_count() * sizeof *model.buffers);
@@ -104,96 +101,6 @@ bool owner_may_read(const void *address)
   if (buffer->owner != NOBODY)
     return buffer->owner == running->id;
   return !buffer->moving || buffer->taker == running->id;
-}
-
-// ---- The state ----
-
-static bool has_verb(enum verb verb)
-{
-  return verbs >> verb & 1;
-}
-
-static void renumber_versions(struct block_model *block)
-{
-  uint *versions[5 + 2 * MAX_RIVALS + MAX_BUFFERS] = {
-      &block->latest, &block->on_disk, &block->handed_in, &block->superseded,
-      &block->for_file};
-  int count = block->for_file ? 5 : 4, at = (int)(block - model.blocks);
-
-  if (!has_verb(BFLUSH) && !has_verb(BFLUSH_FILE))
-    block->handed_in = block->superseded = block->on_disk;
-  block->superseded = MAX(block->superseded, block->on_disk);
-  block->handed_in = MAX(block->handed_in, block->on_disk);
-  for (int id = 0; id < script_now->nprocesses; id++) {
-    if (model.callers[id].block == block)
-      versions[count++] = &model.callers[id].version;
-    if (at < model.callers[id].ndue) {
-      model.due[id][at] = MAX(model.due[id][at], block->on_disk);
-      versions[count++] = &model.due[id][at];
-    }
-  }
-  for (int i = 0; i < view_count(); i++) {
-    if (view_buffer(i)->size && same_block(stamp_in(i)->block, block->block)) {
-      memory_will_change(stamp_in(i), sizeof(struct stamp));
-      versions[count++] = &stamp_in(i)->version;
-    }
-  }
-  renumber(versions, count);
-}
-
-static void renumber_writes(uint dev)
-{
-  static uint *numbers[4 + MAX_BLOCKS + MAX_BUFFERS + MAX_DEV + MAX_HANDLERS];
-  struct device_model *device = &model.devices[dev];
-  int count = numbers_of_transfers(dev, numbers);
-
-  device->due = MAX(device->due, device->durable);
-  numbers[count++] = &device->accepted;
-  numbers[count++] = &device->announced;
-  numbers[count++] = &device->durable;
-  numbers[count++] = &device->due;
-  for (int i = 0; i < model.nblocks; i++)
-    if (model.blocks[i].block.dev == dev)
-      model.blocks[i].accepted = 0; // only a story needs it
-  if (has_verb(BBARRIER))
-    renumber(numbers, count);
-  else
-    while (count > 0)
-      *numbers[--count] = 0;
-}
-
-// Only the order of one process's buffers matters.
-static void tidy_buffers(void)
-{
-  uint older[MAX_BUFFERS] = {0};
-
-  for (int i = 0; i < view_count(); i++)
-    for (int j = 0; j < view_count() && model.buffers[i].owner != NOBODY; j++)
-      older[i] += model.buffers[j].owner == model.buffers[i].owner &&
-                  model.buffers[j].serial < model.buffers[i].serial;
-  for (int i = 0; i < view_count(); i++) {
-    struct buffer_model *buffer = &model.buffers[i];
-    buffer->serial = older[i];
-    if (buffer->owner != NOBODY || !(view_flags(i) & B_BUSY) ||
-        (buffer->taker != NOBODY && !in_call(&threads[buffer->taker])))
-      buffer->taker = NOBODY;
-    if (buffer->owner == NOBODY && !buffer->moving && !buffer->sharers)
-      buffer->block = (struct block){0};
-    if (!buffer->sharers) {
-      buffer->shared_block = (struct block){0};
-      buffer->shared_data = NULL;
-    }
-  }
-  model.serial = MAX_BUFFERS;
-}
-
-void model_tidy(void)
-{
-  tidy_buffers();
-  for (int i = 0; i < model.nblocks; i++)
-    renumber_versions(&model.blocks[i]);
-  for (uint dev = 1; dev <= script_now->ndevs; dev++)
-    renumber_writes(dev);
 }
 
 void model_state(void)

@@ -43,6 +43,7 @@ struct buffer_model {
   int taker;          // the thread that is to release it; NOBODY if iodone is
   uint serial;        // orders one process's buffers
   bool moving;        // the disk has it
+  bool has_moved;     // ... or had it, and it has not been released or returned since
   struct block block; // as it was when it got its owner
 
   uint64 sharers; // a bit for each process between its bshare and its bunshare
@@ -65,6 +66,7 @@ struct caller_model {
 extern struct model {
   int nblocks;
   uint serial;
+  uint verbs; // a bit for each that the script has
   struct device_model devices[MAX_DEV + 1];
   struct caller_model callers[MAX_PROCESSES];
   struct buffer_model buffers[MAX_POOL];
@@ -88,6 +90,4 @@ const char *owner_name(int index);
 // Another process may set B_WANTED while a buffer's owner reads its flags, to no harm.
 bool owner_may_read(const void *address);
 
-// Clears what no rule will look at again, and renumbers the rest: see keep.h.
-void model_tidy(void);
-void model_state(void);
+void model_state(void); // see keep.h

@@ -1,10 +1,10 @@
 // Running a schedule that is already known. If it ends in a loop, a first run sees
 // whether that still leads back to the same state, and so could be repeated for ever.
 #include "explore.h"
-#include "keep.h"
 #include "memory.h"
-#include "model.h"
+#include "policy.h"
 #include "story.h"
+#include "tidy.h"
 
 static struct schedule given;
 static struct fault of_loop;
@@ -38,7 +38,7 @@ static bool make_moves(int from, int to)
     loop.moved |= 1UL << option_for(*move)->actor;
     loop.any_returns |= make_move(*move);
     loop.waiting &= processes_waiting();
-    model_tidy();
+    tidy_model();
   }
   return true;
 }
@@ -50,18 +50,35 @@ static void blame(enum rule rule, const struct proc *thread, const char *how)
            thread->name, call_name(thread->call), how);
 }
 
-static void judge_loop(void)
+static struct key key_now(void)
+{
+  static struct saved saved;
+
+  save_state(&saved);
+  struct key key = tidy_key();
+  restore_state(&saved);
+  return key;
+}
+
+// The first time round, leftovers from before the loop may still show.
+static bool repeats(void)
 {
   int start = given.nmoves - given.nlooping;
 
   memory_begin_search();
-  model_tidy();
-  if (!make_moves(0, start))
-    return;
-  struct key key = state_key();
-  if (!make_moves(start, given.nmoves) || !same_key(key, state_key()))
-    return;
+  register_mask = 0;
+  tidy_model();
+  if (!make_moves(0, given.nmoves))
+    return false;
+  struct key key = key_now();
+  forget_moves();
+  return make_moves(start, given.nmoves) && same_key(key, key_now());
+}
 
+static void judge_loop(void)
+{
+  if (!repeats())
+    return;
   int first = __builtin_ctzl(loop.moved);
   if (!loop.any_returns)
     blame(NO_ENDLESS_LOOP,
@@ -96,14 +113,15 @@ static void drive_as_given(void)
 const struct outcome *rerun(const struct script *script, const struct schedule *schedule)
 {
   static struct outcome outcome;
-  bool tells = telling;
+  bool tells = telling, with_policy = checking_policy;
 
   given = *schedule;
   of_loop.rule = NO_FAULT;
-  telling = false;
+  telling = checking_policy = false;
   if (given.nlooping > 0)
     run_schedule(script, (struct driver){judge_loop, false, given.version});
   telling = tells;
+  checking_policy = with_policy;
   outcome = *run_schedule(script, (struct driver){drive_as_given, true, given.version});
   if (of_loop.rule != NO_FAULT && outcome.schedule.nmoves == given.nmoves)
     outcome.schedule.nlooping = given.nlooping;

@@ -16,7 +16,7 @@
 const struct script *script_now;
 int schedule_version;
 bool in_schedule, retracing;
-uint64 total_steps;
+uint64 total_steps, register_mask;
 
 static struct outcome outcome;
 static struct driver driver_now;
@@ -59,7 +59,7 @@ static void add_thread(struct options *options, const struct proc *thread)
 
   if (thread == last_to_run)
     options->continues = options->count;
-  if (in_call(thread) || !thread->process->open) {
+  if (in_call(thread) || !thread->process || !thread->process->open) {
     add_option(options, run_move(thread), actor, false);
     return;
   }
@@ -283,6 +283,7 @@ const struct outcome *run_schedule(const struct script *script, struct driver dr
 
   in_schedule = true;
   only_looking = retracing = false;
+  register_mask = ~0UL;
   fiber_restart(SCHEDULER, scheduler_body);
   fiber_switch(SCHEDULER);
   in_schedule = false;

@@ -6,7 +6,7 @@
 #include "search.h"
 #include "cycles.h"
 #include "memory.h"
-#include "model.h"
+#include "tidy.h"
 
 #define MAX_DEPTH (MAX_STEPS / 2) // which leaves room for a cycle
 
@@ -21,13 +21,6 @@ static int most_steps;
 static struct reach reach;
 static bool repeat;
 
-static bool step(struct move move)
-{
-  bool returns = make_move(move);
-  model_tidy();
-  return returns;
-}
-
 static void go_to(uint state)
 {
   static struct options options;
@@ -40,7 +33,8 @@ static void go_to(uint state)
     go_to(node->parent);
     list_options(&options);
     retracing = true;
-    step(options.all[node->option].move);
+    make_move(options.all[node->option].move);
+    tidy_model();
     retracing = false;
     stop->state = state;
     save_state(&stop->saved);
@@ -50,7 +44,7 @@ static void go_to(uint state)
 
 static uint meet(uint parent, int option, int depth)
 {
-  return graph_meet((struct node){.key = state_key(),
+  return graph_meet((struct node){.key = tidy_key(),
                                   .parent = parent,
                                   .option = option,
                                   .depth = depth,
@@ -70,7 +64,7 @@ static void explore_state(uint state)
     const struct option_of *option = &options.all[i];
     if (i > 0)
       restore_state(&path[depth].saved);
-    bool returns = step(option->move);
+    bool returns = make_move(option->move);
     uint to = meet(state, i, depth + 1);
     graph_add_edge(state, (struct edge){to, option->actor, option->optional, returns});
   }
@@ -82,10 +76,11 @@ static void drive(void)
 
   graph_clear();
   memory_begin_search();
-  model_tidy();
+  register_mask = 0;
+  tidy_model();
   path_end = 0;
-  path[0].state = meet(0, 0, 0);
   save_state(&path[0].saved);
+  path[0].state = meet(0, 0, 0);
 
   while (state < graph.nnodes && graph.nnodes < most_states &&
          graph.nodes[state].depth < most_steps)

@@ -3,10 +3,12 @@
 //
 //   check, search, cycles, explore,  which schedules to run
 //     random, play
-//   script, lines, open              what the processes are to do
+//   script, words, lines, open       what the processes are to do
+//   automatic, cues, pace, effects,  long scripts, at an automatic pace
+//     blocks
 //   run, thread, fiber, memory,      the machine
 //     hooks, transfers
-//   keep, graph                      its states
+//   keep, tidy, graph                its states
 //   model, calls, barrier, crash,    the rules; policy's are apart from the rest
 //     structure, races, policy
 //   view                             all that is known of the cache's insides

@@ -108,6 +108,7 @@ uint processes_waiting(void)
 void thread_pause(int state)
 {
   running->state = state;
+  fiber_sweep();
   fiber_switch(SCHEDULER);
 }
 
@@ -195,9 +196,8 @@ static void let_go(struct spinlock *lock)
   locks_held--;
 }
 
-void acquire(struct spinlock *lock)
+__attribute__((noinline)) static void wait_and_take(struct spinlock *lock)
 {
-  SEEN_AT_CALLER();
   if (holding(lock))
     broken(LOCK_USE, "%s takes \"%s\", which it already holds.", running->name,
            lock->name);
@@ -207,6 +207,13 @@ void acquire(struct spinlock *lock)
     thread_pause(AT_LOCK);
   running->just_called = false;
   take(lock);
+}
+
+void acquire(struct spinlock *lock)
+{
+  SEEN_AT_CALLER();
+  fiber_sweep();
+  wait_and_take(lock);
 }
 
 void release(struct spinlock *lock)
@@ -230,9 +237,8 @@ const char *channel_name(const struct proc *sleeper)
   return text("block %s", block_name(view_block(index)));
 }
 
-void kernel_sleep(const void *channel, struct spinlock *lock)
+__attribute__((noinline)) static void sleep_on(const void *channel, struct spinlock *lock)
 {
-  SEEN_AT_CALLER();
   if (!running->process)
     broken(MAY_SLEEP, "%s sleeps, but it is not a process.", running->name);
   if (!holding(lock))
@@ -254,11 +260,17 @@ void kernel_sleep(const void *channel, struct spinlock *lock)
   take(lock);
 }
 
-void wakeup(const void *channel)
+void kernel_sleep(const void *channel, struct spinlock *lock)
+{
+  SEEN_AT_CALLER();
+  fiber_sweep();
+  sleep_on(channel, lock);
+}
+
+__attribute__((noinline)) static void wake_sleepers(const void *channel)
 {
   bool others_can_run = locks_held == 0;
 
-  SEEN_AT_CALLER();
   for_each_thread (thread) {
     if (thread->state == ASLEEP && thread->channel == channel && thread != running) {
       thread->state = AT_LOCK;
@@ -269,6 +281,13 @@ void wakeup(const void *channel)
   }
   if (others_can_run && running != &setup)
     thread_pause(AT_WAKEUP);
+}
+
+void wakeup(const void *channel)
+{
+  SEEN_AT_CALLER();
+  fiber_sweep();
+  wake_sleepers(channel);
 }
 
 // Some assertions only get there before one of our rules, which says more.

@@ -45,8 +45,9 @@ static inline bool in_call(const struct proc *thread)
   return thread->state > BETWEEN_CALLS;
 }
 
-// Leaves every thread finished. Until threads_end_setup, locks work and nothing pauses.
-void threads_reset(int nprocesses);
+// Makes room for so many processes, all finished. Until threads_end_setup, locks work and
+// nothing pauses.
+void threads_reset(int count);
 void threads_end_setup(void);
 void threads_state(void); // see keep.h
 

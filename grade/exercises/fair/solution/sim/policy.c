@@ -1,28 +1,36 @@
 // This exercise's rule, in place of the book's policy: nobody starves.
 //
-// A finite schedule cannot show "for ever", so it counts defeats. A process is defeated
-// when it goes back to sleep after a later call has taken a buffer that it could have
-// used.
+// A process is defeated when it goes back to sleep after a later call has taken a buffer
+// that it could have used. The search finds starvation as a cycle, but a solution with
+// tickets never repeats a state. So this counts defeats.
 #include "policy.h"
-#include "rules.h"
+#include "keep.h"
+#include "run.h"
 
 #define MOST_DEFEATS 2
 
-bool checking_policy;
+bool checking_policy, policy_has_states = true;
 
+// Of each process that is in getblk.
 static struct waiter {
-  const struct call *call;
-  int began, first_slept; // in steps; 0 until it has slept
-  const char *overtaken_by;
-  int defeats;
-} waiters[MAX_THREADS];
-static int step;
+  bool has_begun, has_slept, overtaken;
+  uchar defeats;
+  uint later; // a bit for each process whose getblk began after this one had slept
+} waiters[MAX_RIVALS];
 
 void policy_reset(const struct snapshot *start)
 {
   (void)start;
   memset(waiters, 0, sizeof waiters);
-  step = 0;
+}
+
+// Where the search looks for a cycle, the count must not keep it from closing.
+void policy_state(void)
+{
+  if (script_now->forbids_starvation)
+    KEEP_ASIDE(waiters);
+  else
+    KEEP(waiters);
 }
 
 // A process can use its own block's buffer or, if there is none, any that is free.
@@ -34,46 +42,61 @@ static bool could_use(const struct snapshot *pool, struct block block, int index
   return pool->buffers[index].listed;
 }
 
-static void note_taken(const struct snapshot *before, int index, const struct proc *taker)
+static void note_start(const struct proc *caller)
 {
-  for (int id = 0; id < MAX_PROCESSES; id++) {
-    struct waiter *waiter = &waiters[id];
-    if (id != taker->id && waiter->first_slept &&
-        waiter->first_slept < waiters[taker->id].began &&
-        could_use(before, waiter->call->blocks[0], index))
-      waiter->overtaken_by = taker->name;
-  }
+  waiters[caller->id].has_begun = true;
+  for (int id = 0; id < MAX_RIVALS; id++)
+    waiters[id].later |= waiters[id].has_slept << caller->id;
 }
 
-static void note_sleep(struct waiter *waiter, const struct proc *sleeper)
+static void note_taken(const struct snapshot *before, int index, const struct proc *taker)
 {
-  if (!waiter->first_slept)
-    waiter->first_slept = step;
-  if (waiter->overtaken_by && ++waiter->defeats > MOST_DEFEATS)
+  for (int id = 0; id < MAX_RIVALS; id++)
+    if ((waiters[id].later >> taker->id & 1) &&
+        could_use(before, threads[id].call->blocks[0], index))
+      waiters[id].overtaken = true;
+}
+
+static void note_sleep(const struct proc *sleeper)
+{
+  struct waiter *waiter = &waiters[sleeper->id];
+
+  waiter->has_slept = true;
+  if (waiter->overtaken && ++waiter->defeats > MOST_DEFEATS)
     broken(
         EXERCISE_RULE,
-        "%s starves: %d times in one %s it has woken to find that a later call, last by "
-        "%s, took the buffer. That can go on for ever.",
-        sleeper->name, waiter->defeats, call_name(waiter->call), waiter->overtaken_by);
-  waiter->overtaken_by = NULL;
+        "%s starves: %d times in one %s it has woken to find that a later call took the "
+        "buffer.",
+        sleeper->name, waiter->defeats, call_name(sleeper->call));
+  waiter->overtaken = false;
+}
+
+// When an earlier call is served, the line has moved, and the count starts again.
+static void note_return(const struct proc *caller)
+{
+  waiters[caller->id] = (struct waiter){0};
+  for (int id = 0; id < MAX_RIVALS; id++) {
+    if (!(waiters[id].later >> caller->id & 1))
+      waiters[id].defeats = 0;
+    waiters[id].later &= ~(1U << caller->id);
+  }
 }
 
 void policy_step(const struct snapshot *before, const struct snapshot *now,
                  const struct proc *actor)
 {
-  struct waiter *waiter = &waiters[actor->id];
-
-  step++;
-  if (waiter->call != actor->call)
-    *waiter = (struct waiter){.call = actor->call, .began = step};
-  if (!checking_policy || actor->call->verb != GETBLK)
+  if (!checking_policy || actor->id >= MAX_RIVALS || actor->call->verb != GETBLK)
     return;
+  if (!waiters[actor->id].has_begun)
+    note_start(actor);
   for (int i = 0; i < now->nbuf; i++)
     if ((now->buffers[i].flags & ~before->buffers[i].flags & B_BUSY) &&
         same_block(now->buffers[i].block, actor->call->blocks[0]))
       note_taken(before, i, actor);
   if (actor->state == ASLEEP)
-    note_sleep(waiter, actor);
+    note_sleep(actor);
+  if (!in_call(actor))
+    note_return(actor);
 }
 
 void policy_transfer(int index, bool read)

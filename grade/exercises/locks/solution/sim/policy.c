@@ -1,10 +1,11 @@
 // This exercise's rule, in place of the book's policy: a hit searches its queue under
 // that queue's own lock, and not under the pool's.
 #include "policy.h"
+#include "keep.h"
 #include "races.h"
 #include "run.h"
 
-bool checking_policy;
+bool checking_policy, policy_has_states = true;
 
 static const struct spinlock *lock_of_queue[MAX_BUFFERS];
 
@@ -59,6 +60,11 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
                  const struct proc *actor)
 {
   (void)before, (void)now, (void)actor;
+}
+
+void policy_state(void)
+{
+  KEEP(lock_of_queue);
 }
 
 void policy_transfer(int index, bool read)
