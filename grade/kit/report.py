@@ -18,7 +18,9 @@ EVERY_FAILURE = "report.txt"
 # In the simulator's reports.
 BROKEN_RULE = re.compile(r"(?m)^Broken \w+ rule \((.+?)\)")
 STUDENTS_LINE = re.compile(r"(?m)^(\S+\.[ch]:\d+): ")
-FAILING_DISK = re.compile(r"(?m)^fail |with an error")
+LEADING_LINES = re.compile(r"(?m)(?:^\S+\.[ch]:\d+: .*\n(?: *\d+ \| .*\n)?)+")
+SAID_AGAIN = re.compile(r"(?s)(Broken \w+ rule [^\n]*\n[^\n]*\n)(.*)\n\1\nTo step through it.*")
+FAILING_DISK = re.compile(r"(?m)^fail |reports a failure of")
 
 
 def _without_controls(text: str) -> str:
@@ -33,8 +35,17 @@ def printable(text: str) -> str:
     return "\n".join(line[:400] for line in lines)
 
 
+def _to_the_point(happened: str) -> str:
+    """The student's line comes first, and the fault and its command are given only once."""
+    happened = SAID_AGAIN.sub(r"\1\2", happened)
+    if lead := LEADING_LINES.search(happened):
+        return lead[0] + happened[:lead.start()] + happened[lead.end():]
+    return happened
+
+
 def explain(lost: Lost) -> str:
-    happened = printable(lost.happened)
+    happened = printable(lost.happened if lost.expected == COMPILES
+                         else _to_the_point(lost.happened))
     if "\n" in happened:
         happened = "\n" + textwrap.indent(happened, "  ")
     return (f"Expected: {printable(lost.expected)}\nHappened: {happened}\n"

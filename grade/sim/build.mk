@@ -45,7 +45,10 @@ $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk
 # On macOS the linker leaves the line numbers in the objects, and dsymutil collects them.
 $(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS)
 	@mkdir -p $(@D)
-	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $(call with-private-names,$(CACHE_OBJECTS),$^) -o $@
+	$(Q)echo 'const char student_files[] = " $(notdir $(STUDENT_FILES)) ",' \
+	  'exercise_name[] = "$(HANDOUT)";' > $@-files.c
+	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $(call with-private-names,$(CACHE_OBJECTS),$^) \
+	  $@-files.c -o $@
 	$(Q)$(if $(filter Darwin,$(HOST_SYSTEM)),dsymutil $@)
 
 -include $(CACHE_OBJECTS:.o=.d) $(SIM_OBJECTS:.o=.d)

@@ -1,15 +1,15 @@
-// From an address in the code to its file and line. A program that comes with the linker
-// knows how, and is started when the first one is wanted.
+// A program that comes with the linker knows each address's line. It is started when the
+// first one is wanted, and is asked about each only once.
 #include <signal.h>
 #include <unistd.h>
 
-#include "sim.h"
+#include "places.h"
 
 #ifdef __APPLE__
 #include <mach-o/ldsyms.h>
 #define FINDER "atos", "-o", own_path, "-l", text("%p", (const void *)&_mh_execute_header)
 #else
-#define FINDER "addr2line", "-e", own_path
+#define FINDER "addr2line", "-f", "-e", own_path
 #endif
 
 const char *own_path;
@@ -37,30 +37,136 @@ static void start_finder(void)
   answers = fdopen(from[0], "r");
 }
 
-// The answer has "getblk.c:31" somewhere in it.
-static const char *place_in(const char *answer)
+// addr2line gives the function and "path/getblk.c:31" on a line each. atos gives
+// "getblk (in sim) (getblk.c:31)". `pc` is where a call will return to, which may be on
+// the next line.
+static bool ask(const void *pc, char *answer, int room)
 {
-  const char *colon = strrchr(answer, ':'), *start = colon;
-
-  if (!colon || colon[1] < '1' || colon[1] > '9')
-    return "?";
-  while (start > answer && !strchr("/(", start[-1]))
-    start--;
-  return text("%.*s:%ld", (int)(colon - start), start, strtol(colon + 1, NULL, 10));
-}
-
-// `pc` is where a call will return to, which may be on the next line.
-const char *place_name(const void *pc)
-{
-  char answer[1024];
-
-  if (!pc)
-    return "";
   if (!questions)
     start_finder();
   if (!questions || !answers)
-    return "?";
+    return false;
   fprintf(questions, "%p\n", (const void *)((const char *)pc - 1));
   fflush(questions);
-  return fgets(answer, sizeof answer, answers) ? place_in(answer) : "?";
+#ifndef __APPLE__
+  if (!fgets(answer, room / 2, answers))
+    return false;
+  answer += strlen(answer);
+#endif
+  return fgets(answer, room / 2, answers);
+}
+
+// getblk shares a file with brelse, and bread with breada.
+static bool is_call(const char *name)
+{
+  return strstr(" getblk brelse bread breada bwrite bawrite bdwrite ", text(" %s ", name));
+}
+
+static struct place look_up(const void *pc)
+{
+  static char answer[8192];
+  char *colon = ask(pc, answer, sizeof answer) ? strrchr(answer, ':') : NULL;
+
+  if (!colon || colon[1] < '1' || colon[1] > '9')
+    return (struct place){.path = "", .file = "", .function = ""};
+  *colon = '\0';
+  const char *before = strchr(answer, '\n') ? strchr(answer, '\n') : strrchr(answer, '(');
+  struct place place = {.path = strdup(before ? before + 1 : answer),
+                        .function = strndup(answer, strcspn(answer, ". \n")),
+                        .line = (int)strtol(colon + 1, NULL, 10)};
+  place.file = strrchr(place.path, '/') ? strrchr(place.path, '/') + 1 : place.path;
+  place.is_students = strstr(student_files, text(" %s ", place.file));
+  place.is_given = is_call(exercise_name) && is_call(place.function) &&
+ strcmp(exercise_name, place.function) != 0;
+  return place;
+}
+
+static const struct place *place_of(const void *pc)
+{
+  static struct known {
+    const void *pc;
+    struct place place;
+    struct known *next;
+  } * chains[1021];
+  struct known **chain = &chains[(size_t)pc % LENGTH(chains)], *known = *chain;
+
+  while (known && known->pc != pc)
+    known = known->next;
+  if (!known) {
+    known = resize(NULL, sizeof *known);
+    *known = (struct known){pc, look_up(pc), *chain};
+    *chain = known;
+  }
+  return &known->place;
+}
+
+const char *line_name(const struct place *place)
+{
+  return !place ? "" : place->line ? text("%s:%d", place->file, place->line) : "?";
+}
+
+const char *place_name(const void *pc)
+{
+  return line_name(pc ? place_of(pc) : NULL);
+}
+
+const char *source_of(const struct place *place)
+{
+  FILE *file = fopen(place->path, "r");
+  char *line = NULL;
+  size_t room = 0;
+  int left = place->line;
+
+  if (!file)
+    return NULL;
+  while (left > 0 && getline(&line, &room, file) >= 0)
+    left--;
+  const char *start = line && left == 0 ? line + strspn(line, " \t") : NULL;
+  const char *source = start ? text("%.*s", (int)strcspn(start, "\r\n"), start) : NULL;
+  free(line);
+  fclose(file);
+  return source;
+}
+
+// ---- Sites ----
+
+// One of the cache's calls that is made from the same file is taken to be a given helper.
+static bool is_neighbour(const struct place *place, const struct place *caller)
+{
+  return strcmp(place->file, caller->file) == 0 &&
+         strcmp(place->function, caller->function) != 0 &&
+         is_call(place->function);
+}
+
+static bool is_library(const struct place *place)
+{
+  return strncmp(place->file, "list.", 5) == 0 || strncmp(place->file, "bitset.", 7) == 0;
+}
+
+struct site site_of(const struct proc *thread)
+{
+  const struct callers *callers = callers_of(thread);
+  const struct place *frames[LENGTH(callers->pcs) + 1];
+  int count = 0, students = -1, given = 0;
+
+  // The first caller is the simulator.
+  for (int i = 1; i < MIN(callers->count, (int)LENGTH(callers->pcs)); i++)
+    frames[count++] = place_of(callers->pcs[i]);
+  if (thread->pc)
+    frames[count++] = place_of(thread->pc);
+  if (count == 0)
+    return (struct site){0};
+
+  for (int i = 0; i < count; i++) {
+    if (!is_library(frames[i]))
+      given = i;
+    if (!frames[i]->is_students)
+      continue;
+    if (students >= 0 && !frames[students]->is_given &&
+ strcmp(frames[i]->function, exercise_name) != 0 && is_neighbour(frames[i], frames[students]))
+      break;
+    students = i;
+  }
+  int at = students >= 0 ? students : given;
+  return (struct site){frames[at], at + 1 < count ? frames[at + 1] : NULL};
 }

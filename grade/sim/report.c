@@ -1,15 +1,22 @@
 // A failure as a lesson.
 #include <ctype.h>
 
+#include "blame.h"
 #include "commands.h"
 #include "state.h"
 #include "story.h"
 
-void print_fault(const struct fault *fault)
+static void print_rule(const struct fault *fault)
 {
   printf("Broken %s rule (%s): %s\n%c%s\n",
          fault->rule >= FIRST_POLICY_RULE ? "policy" : "safety", rules[fault->rule].id,
          rules[fault->rule].sentence, toupper(fault->detail[0]), fault->detail + 1);
+}
+
+void print_fault(const struct fault *fault)
+{
+  print_blame(fault);
+  print_rule(fault);
 }
 
 static void print_scenario(const struct script *script)
@@ -28,14 +35,34 @@ static void print_scenario(const struct script *script)
     print_state(script);
 }
 
-enum rule tell_schedule(const struct script *script, const struct schedule *schedule)
+static const struct outcome *run_told(const struct script *script,
+                                      const struct schedule *schedule)
 {
-  print_scenario(script);
-  printf("\nWhat happens:\n");
   telling = true;
   const struct outcome *outcome = rerun(script, schedule);
   telling = false;
   story_end();
+  return outcome;
+}
+
+// The fault comes first, and only a run of the story can say which line to blame.
+static void print_heading(const struct script *script, const struct schedule *schedule)
+{
+  rehearsing = true;
+  const struct fault *fault = &run_told(script, schedule)->fault;
+  rehearsing = false;
+  if (fault->rule != NO_FAULT) {
+    print_fault(fault);
+    printf("\n");
+  }
+}
+
+enum rule tell_schedule(const struct script *script, const struct schedule *schedule)
+{
+  print_heading(script, schedule);
+  print_scenario(script);
+  printf("\nWhat happens:\n");
+  const struct outcome *outcome = run_told(script, schedule);
 
   if (outcome->schedule.nmoves > 0) {
     printf("\nAt the end:\n");
@@ -43,7 +70,7 @@ enum rule tell_schedule(const struct script *script, const struct schedule *sche
   }
   printf("\n");
   if (outcome->fault.rule != NO_FAULT)
-    print_fault(&outcome->fault);
+    print_rule(&outcome->fault);
   else if (outcome->schedule.nmoves < schedule->nmoves)
     printf("The code has changed: only %d of the %d steps are possible. No rule was "
            "broken.\n",
@@ -55,7 +82,5 @@ enum rule tell_schedule(const struct script *script, const struct schedule *sche
 
 void tell_failure(const struct script *script, const struct schedule *schedule)
 {
-  print_fault(&rerun(script, schedule)->fault);
-  printf("\n");
   tell_schedule(script, schedule);
 }

@@ -1,49 +1,164 @@
-// The changes come from comparing snapshots, so they are true of any code.
+// A story's lines are kept until it ends, so that a loop can be said once.
+#include <ctype.h>
 #include <stdarg.h>
 
+#include "blame.h"
+#include "differences.h"
+#include "races.h"
+#include "run.h"
 #include "story.h"
-#include "view.h"
 
-#define MAX_LINES 120 // an endless loop has made its point by then
+#define SHORT_STORY  30 // lines. A longer one has rounds that differ in numbers cut too
+#define MAX_LINES    60 // or else the middle is left out
+#define LONGEST_LOOP 60
 
-bool telling;
+bool telling, rehearsing;
 
-static struct snapshot last;
-static int lines;
+static char **lines;
+static int nlines, room;
+static bool wrote; // since the changes were last told
+static void (*rules_watcher)(const void *address, bool write);
 
-#define CONSTANT(flag, word) #flag,
-static const char *const flag_names[] = {BUF_FLAGS(CONSTANT)};
+static void watch(const void *address, bool write)
+{
+  struct site site = site_of(running);
 
-// The lines about a transfer already say what these would.
-#define UNTOLD (B_READ | B_ASYNC | B_ERROR | B_AHEAD)
+  blame_note_access(site, address, write);
+  if (write)
+    differences_note_write(site, address);
+  wrote |= write;
+  if (rules_watcher)
+    rules_watcher(address, write);
+}
 
 void story_begin(void)
 {
-  view_take(&last);
-  lines = 0;
+  if (access_watcher != watch) { // a new schedule
+    rules_watcher = access_watcher;
+    access_watcher = watch;
+    blame_reset();
+  }
+  differences_begin();
+}
+
+// ---- Printing ----
+
+static bool same_words(const char *a, const char *b, bool but_for_numbers)
+{
+  if (!but_for_numbers)
+    return strcmp(a, b) == 0;
+  size_t place = strspn(a, " ");
+  place += strcspn(a + place, " ");
+  if (strncmp(a, b, place) != 0)
+    return false;
+  for (a += place, b += place; *a && (*a == *b || (isdigit(*a) && isdigit(*b)));) {
+    bool number = isdigit(*a);
+    a += number ? strspn(a, "0123456789") : 1;
+    b += number ? strspn(b, "0123456789") : 1;
+  }
+  return *a == *b;
+}
+
+// How many times in a row the `length` lines from `start` come again.
+static int repeats(int start, int length, bool but_for_numbers)
+{
+  int same = 0;
+  while (start + length + same < nlines &&
+         same_words(lines[start + same], lines[start + length + same], but_for_numbers))
+    same++;
+  return same / length;
+}
+
+static void fold(int start, int length, int times, bool but_for_numbers)
+{
+  char **gone = lines + start + length, **rest = gone + (size_t)times * length;
+
+  for (char **line = gone; line < rest; line++)
+    free(*line);
+  *gone = strdup(text("  ... and %s %s%s", length == 1 ? "that line"
+                                                       : text("those %d lines", length),
+                      times == 1 ? "once more" : text("%d more times", times),
+                      but_for_numbers ? ", with other numbers" : ""));
+  memmove(gone + 1, rest, (lines + nlines - rest) * sizeof *lines);
+  nlines -= times * length - 1;
+}
+
+static void fold_loops(bool but_for_numbers)
+{
+  for (int start = 0; start < nlines; start++) {
+    for (int length = 1; length <= LONGEST_LOOP; length++) {
+      int times = repeats(start, length, but_for_numbers);
+      if (times * length > 1 && times > but_for_numbers) {
+        fold(start, length, times, but_for_numbers);
+        start += length;
+        break;
+      }
+    }
+  }
+}
+
+// The end of a story is nearest to the fault, so more of that is kept.
+static void print_lines(void)
+{
+  fold_loops(false);
+  if (nlines > SHORT_STORY)
+    fold_loops(true);
+  for (int i = 0; i < nlines; i++) {
+    if (i == MAX_LINES / 4 && nlines > MAX_LINES + 1) {
+      printf("  ... %d lines are left out ...\n", nlines - MAX_LINES);
+      i += nlines - MAX_LINES;
+    }
+    printf("%s\n", lines[i]);
+  }
 }
 
 void story_end(void)
 {
-  if (lines > MAX_LINES)
-    printf("  ... and %d more lines\n", lines - MAX_LINES);
+  if (!rehearsing)
+    print_lines();
+  while (nlines > 0)
+    free(lines[--nlines]);
+}
+
+// ---- Telling ----
+
+static void add_line(const char *line)
+{
+  if (nlines == room)
+    lines = resize(lines, (room = 2 * room + MAX_LINES) * sizeof *lines);
+  lines[nlines++] = strdup(line);
+}
+
+void add_to_story(const char *place, const char *words)
+{
+  add_line(text("  %-15s %s %s", place, running->name, words));
+}
+
+static bool in_thread(void)
+{
+  return running && running->id != NOBODY;
 }
 
 void tell_line(const char *format, ...)
 {
-  if (!running || running->id == NOBODY || ++lines > MAX_LINES)
+  char words[400];
+
+  if (!in_thread())
     return;
-  printf("  %-15s %s ", place_name(running->pc), running->name);
   va_list args;
   va_start(args, format);
-  vprintf(format, args);
+  vsnprintf(words, sizeof words, format, args);
   va_end(args);
-  printf("\n");
+  if (wrote)
+    tell_differences();
+  struct site site = site_of(running);
+  blame_note_step(site);
+  add_to_story(line_name(site.at), words);
 }
 
 void tell_loop(void)
 {
-  printf("And then, for ever:\n");
+  add_line("And then, for ever:");
 }
 
 void tell_overtaken(struct proc *thread)
@@ -54,62 +169,16 @@ void tell_overtaken(struct proc *thread)
   running = NULL;
 }
 
-static void add_flags(struct line *line, const char *verb, uint flags)
-{
-  struct line names = {""};
-  flags &= ~UNTOLD;
-  for (size_t bit = 0; bit < LENGTH(flag_names); bit++) {
-    if (flags >> bit & 1)
-      add_word(&names, flag_names[bit]);
-    flags &= ~(1U << bit);
-  }
-  if (flags) // a design's own
-    add_word(&names, text("%#x", flags));
-  if (*names.text)
-    add_word(line, text("%s %s;", verb, names.text));
-}
-
-static const char *where_listed(const struct order *free, int index)
-{
-  if (free->count == 1)
-    return "on the empty free list";
-  if (free->buffers[0] == index)
-    return "at the head of the free list";
-  return free->buffers[free->count - 1] == index ? "at the tail of the free list"
-                                                 : "back in the free list";
-}
-
-static void tell_buffer(const struct snapshot *now, int index)
-{
-  const struct buffer_state *was = &last.buffers[index], *is = &now->buffers[index];
-  struct line line = {""};
-
-  if (was->listed != is->listed)
-    add_word(&line, is->listed ? text("puts it %s;", where_listed(&now->free, index))
-                               : "takes it off the free list;");
-  if (!same_block(was->block, is->block))
-    add_word(&line, is->block.dev == NODEV
-                        ? "empties it;"
-                        : text("gives it to block %s;", block_name(is->block)));
-  add_flags(&line, "sets", is->flags & ~was->flags);
-  add_flags(&line, "clears", was->flags & ~is->flags);
-  if (!*line.text)
-    return;
-  line.text[strlen(line.text) - 1] = '\0';
-  tell_line("changes %s: %s",
-            was->block.dev == NODEV ? "an empty buffer"
-                                    : text("block %s's buffer", block_name(was->block)),
-            line.text);
-}
-
 void tell_differences(void)
 {
-  static struct snapshot now;
-
-  if (!running || running->id == NOBODY)
-    return;
-  view_take(&now);
-  for (int i = 0; i < now.nbuf; i++)
-    tell_buffer(&now, i);
-  memcpy(last.buffers, now.buffers, now.nbuf * sizeof *now.buffers);
+  wrote = false;
+  if (in_thread()) {
+    differences_tell();
+    if (in_call(running))
+      blame_note_step(site_of(running));
+  }
+  if (!in_schedule) { // a rule has broken, and the driver will not be back
+    blame_note_fault();
+    story_end();
+  }
 }

@@ -2,6 +2,10 @@
 
 STUDENT_SOURCES := $(filter %.c,$(or $(filter-out $(CACHE_SOURCES),$(BIO_SOURCES)), \
   $(wildcard $(HANDOUT_FILES)),$(wildcard kernel/bio/*.c)))
+
+# Those whose lines a report leads with.
+STUDENT_FILES := $(or $(POLICY_FILE),$(STUDENT_SOURCES) $(filter %.h,$(HANDOUT_FILES)) $(BIO_HEADERS))
+
 CACHE_HEADERS := $(wildcard $(addsuffix /bio/*.h,kernel kernel/seams $(BIO))) kernel/dev/buf.h \
   kernel/lib/list.h kernel/mm/bitset.h
 
