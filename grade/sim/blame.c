@@ -25,7 +25,8 @@ static bool fault_noted;
 
 static struct deed deed_now(struct site site)
 {
-  return (struct deed){site, running, .locked = running->nlocks > 0, .by_process = running->process};
+  return (struct deed){site, running, .locked = running->nlocks > 0,
+                       .by_process = running->process};
 }
 
 static struct deed *add(struct log *log, struct site site)
@@ -94,8 +95,9 @@ static bool point_at_line(const struct deed *deed, const char *words)
 static bool point_at(const struct deed *deed, const char *words)
 {
   const struct place *callee = deed->site.callee;
-  return point_at_line(
-      deed, callee && callee->line ? text("%s, inside %s", words, callee->function) : words);
+  return point_at_line(deed, callee && callee->line
+                                 ? text("%s, inside %s", words, callee->function)
+                                 : words);
 }
 
 static bool point_at_change(const struct deed *change)
@@ -165,8 +167,8 @@ static const struct deed *last_change(const char *words, bool by_process)
 static const struct proc *subject_of(const char *detail)
 {
   for_each_thread (thread)
-    if (in_call(thread) && strncmp(detail, text("%s ", thread->name),
-                                   strlen(thread->name) + 1) == 0)
+    if (in_call(thread) &&
+        strncmp(detail, text("%s ", thread->name), strlen(thread->name) + 1) == 0)
       return thread;
   return NULL;
 }
@@ -183,8 +185,8 @@ static bool blame_stuck(const struct fault *fault)
   if (thread->state != ASLEEP)
     return point_at(&wait, "waits here for ever");
 
-  const struct deed *change =
-      last_change(thread->channel == &bcache.free ? "bcache.wanted" : fault->detail, false);
+  const struct deed *change = last_change(
+      thread->channel == &bcache.free ? "bcache.wanted" : fault->detail, false);
   if (change && (thread->unset_mark || change->thread == thread))
     change = NULL;
   if (is_students(wait.site) && wait.site.at->is_given)
@@ -198,6 +200,8 @@ static bool blame_the_present(const struct fault *fault)
   const struct proc *thread = at_fault.thread;
   enum rule rule = fault->rule;
 
+  if (!thread && rule == NO_CRASH)
+    return point_at_last_step(&last_step);
   if (!thread)
     return (rule == NO_LOST_WAKEUP || rule == NO_DEADLOCK || rule == NO_ENDLESS_LOOP ||
             rule == NO_STARVING) &&
@@ -223,15 +227,17 @@ static bool blame_the_past(const struct fault *fault)
   const struct proc *thread = at_fault.thread;
 
   return point_at_change(last_change(fault->detail, fault->rule == AGED_FIRST)) ||
-         (thread && thread->id != NOBODY && point_at_last_step(&last_steps[thread->id])) ||
+         (thread && thread->id != NOBODY &&
+          point_at_last_step(&last_steps[thread->id])) ||
          point_at_change(last_change(NULL, false)) || point_at_last_step(&last_step);
 }
 
 void print_blame(const struct fault *fault)
 {
   if (fault_noted && !blame_the_present(fault) && !blame_the_past(fault))
-    printf("Your code (%.*s) touched no memory in these steps. It may have left something "
-           "out, or gone wrong as the pool was made.\n",
-           (int)strlen(student_files) - 2, student_files + 1);
+    printf(
+        "Your code (%.*s) touched no memory in these steps. It may have left something "
+        "out, or gone wrong as the pool was made.\n",
+        (int)strlen(student_files) - 2, student_files + 1);
   blame_reset();
 }

@@ -80,7 +80,9 @@ play: $(SIM) ## Play SCRIPT=file on the real cache, and print each state
 	$(if $(SCRIPT),,$(error Say which script to play, as in `make play SCRIPT=$(word 3,$(FIGURES))`))
 	$(Q)$(SIM) play $(call quote,$(value SCRIPT))
 
+ifeq ($(EX),)
 # $(SIM) first, so that the makes which run side by side find the shared objects built.
-mutants: $(SIM) ## Try the checker on wrong caches and right ones; K=WORD picks some by name
+mutants: $(SIM) ## Try the checker on wrong caches and right ones; K=WORD picks some by name; with EX=name, try that exercise's tests
 	$(Q)CC=$(call quote,$(CC)) $(call python-for,scripts) -m sim.mutants \
 	  --only $(call quote,$(K))
+endif

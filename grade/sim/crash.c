@@ -26,18 +26,17 @@ static void on_crash(int signal, siginfo_t *info, void *context)
   (void)info;
   if (!in_schedule)
     _Exit(128 + signal);
-  const char *who = running ? running->name : "The cache";
   // The undefined-behaviour sanitizer reports by an illegal instruction or a trap.
   const char *what =
       signal == SIGSEGV || signal == SIGBUS
           ? "follows a wild pointer"
           : "uses a null pointer, overflows, divides by zero or indexes too far";
-  const void *pc = running && (signal == SIGSEGV || signal == SIGBUS)
-                       ? running->pc
-                       : interrupted_at(context);
-  if (running)
-    running->pc = pc;
-  broken(NO_CRASH, "%s %s, at %s.", who, what, place_name(pc));
+  if (!running)
+    broken(NO_CRASH, "The checker meets a wild pointer that the cache has left in a lock "
+                     "or in the pool.");
+  if (signal != SIGSEGV && signal != SIGBUS)
+    running->pc = interrupted_at(context);
+  broken(NO_CRASH, "%s %s, at %s.", running->name, what, place_name(running->pc));
 }
 
 // For a loop that touches no memory, which hooks.c cannot see. This counts the program's
@@ -45,11 +44,14 @@ static void on_crash(int signal, siginfo_t *info, void *context)
 static void on_timer(int signal, siginfo_t *info, void *context)
 {
   static uint64 steps_before;
+  static long left_before;
   (void)signal, (void)info, (void)context;
-  if (in_schedule && running && total_steps == steps_before)
+  if (in_schedule && running && total_steps == steps_before &&
+      accesses_left == left_before)
     broken(NO_ENDLESS_LOOP, "%s goes round and round, just after %s.", running->name,
            place_name(running->pc));
   steps_before = total_steps;
+  left_before = accesses_left;
 }
 
 void catch_crashes(void)

@@ -219,7 +219,8 @@ static bool has_moved(int index)
   int head = was->buffers[0], tail = was->buffers[was->count - 1];
   return (is->buffers[0] == index && head != index && now.buffers[head].listed &&
           is->buffers[is->count - 1] != head) ||
-         (is->buffers[is->count - 1] == index && tail != index && now.buffers[tail].listed);
+         (is->buffers[is->count - 1] == index && tail != index &&
+          now.buffers[tail].listed);
 }
 
 static void add_lists(struct line *line, int index)

@@ -59,7 +59,8 @@ static bool ask(const void *pc, char *answer, int room)
 // getblk shares a file with brelse, and bread with breada.
 static bool is_call(const char *name)
 {
-  return strstr(" getblk brelse bread breada bwrite bawrite bdwrite ", text(" %s ", name));
+  return strstr(" getblk brelse bread breada bwrite bawrite bdwrite ",
+                text(" %s ", name));
 }
 
 static struct place look_up(const void *pc)
@@ -77,7 +78,7 @@ static struct place look_up(const void *pc)
   place.file = strrchr(place.path, '/') ? strrchr(place.path, '/') + 1 : place.path;
   place.is_students = strstr(student_files, text(" %s ", place.file));
   place.is_given = is_call(exercise_name) && is_call(place.function) &&
- strcmp(exercise_name, place.function) != 0;
+                   strcmp(exercise_name, place.function) != 0;
   return place;
 }
 
@@ -134,8 +135,7 @@ const char *source_of(const struct place *place)
 static bool is_neighbour(const struct place *place, const struct place *caller)
 {
   return strcmp(place->file, caller->file) == 0 &&
-         strcmp(place->function, caller->function) != 0 &&
-         is_call(place->function);
+         strcmp(place->function, caller->function) != 0 && is_call(place->function);
 }
 
 static bool is_library(const struct place *place)
@@ -163,7 +163,8 @@ struct site site_of(const struct proc *thread)
     if (!frames[i]->is_students)
       continue;
     if (students >= 0 && !frames[students]->is_given &&
- strcmp(frames[i]->function, exercise_name) != 0 && is_neighbour(frames[i], frames[students]))
+        strcmp(frames[i]->function, exercise_name) != 0 &&
+        is_neighbour(frames[i], frames[students]))
       break;
     students = i;
   }

@@ -7,12 +7,13 @@
 struct place {
   const char *path, *file, *function; // "kernel/bio/getblk.c", "getblk.c", "getblk"
   int line;                           // 0 if it is not known
-  bool is_students; // the file
-  bool is_given;    // and yet the exercise is about another of its calls
+  bool is_students;                   // the file
+  bool is_given; // and yet the exercise is about another of its calls
 };
 
 // Where a thread is, as a reader would put it. Inside a given helper, that is `at` the
-// student's call of it. If no code of the student's is running, `at` is in the given code.
+// student's call of it. If no code of the student's is running, `at` is in the given
+// code.
 struct site {
   const struct place *at;     // NULL before the thread has done anything
   const struct place *callee; // in the function that `at` calls, or NULL

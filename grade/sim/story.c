@@ -75,8 +75,8 @@ static void fold(int start, int length, int times, bool but_for_numbers)
 
   for (char **line = gone; line < rest; line++)
     free(*line);
-  *gone = strdup(text("  ... and %s %s%s", length == 1 ? "that line"
-                                                       : text("those %d lines", length),
+  *gone = strdup(text("  ... and %s %s%s",
+                      length == 1 ? "that line" : text("those %d lines", length),
                       times == 1 ? "once more" : text("%d more times", times),
                       but_for_numbers ? ", with other numbers" : ""));
   memmove(gone + 1, rest, (lines + nlines - rest) * sizeof *lines);
