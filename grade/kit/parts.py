@@ -15,26 +15,35 @@ MAKE_CHECK_SEEDS = 1000  # the random scenarios of a plain `make check`, from se
 MOST_EXTRA_SEEDS = 300  # that SEED= adds to a part
 
 
+def _matching(grading: Grading, path: str) -> list[str]:
+    if "*" not in path:
+        return [path]
+    return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(path))
+
+
+def _play(grading: Grading, path: str) -> None:
+    ran = grading.sim("play", path)
+    if ran.status != 0:
+        title = ran.output.partition("\n")[0]
+        last_step = re.split(r"\n\n(?=\S+: |run |finish |fail )", ran.output)[-1]
+        raise Lost(f"the states in {path} ({title})", last_step, f"make play SCRIPT={path}")
+
+
 def play(name: str, points: int, *scripts: str) -> Part:
-    """Each script must play as it expects. A figure goes by its number, such as "3.8"."""
+    """Each script must play as it expects. A figure goes by its number, such as "3.8", and
+    any other name may have a "*"."""
     def test(grading: Grading) -> None:
         for script in scripts:
             is_figure = re.fullmatch(r"\d+\.\d+", script)
-            path = f"grade/sim/figures/{script}.txt" if is_figure else grading.path(script)
-            ran = grading.sim("play", path)
-            if ran.status != 0:
-                title = ran.output.partition("\n")[0]
-                last_step = re.split(r"\n\n(?=\S+: |run |finish |fail )", ran.output)[-1]
-                raise Lost(f"the states in {path} ({title})", last_step,
-                           f"make play SCRIPT={path}")
+            pattern = f"grade/sim/figures/{script}.txt" if is_figure else grading.path(script)
+            for path in _matching(grading, pattern):
+                _play(grading, path)
     return Part(name, points, Stage.FIGURES, test)
 
 
 def _paths(grading: Grading, scenario: str) -> list[str]:
-    path = grading.path(scenario) if "/" in scenario else f"{SCENARIOS}/{scenario}.txt"
-    if "*" not in path:
-        return [path]
-    return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(path))
+    return _matching(grading,
+                     grading.path(scenario) if "/" in scenario else f"{SCENARIOS}/{scenario}.txt")
 
 
 def check(name: str, points: int, scenarios: Sequence[str] = (), *, policy: bool = False,

@@ -55,14 +55,15 @@ def replays(trace: str, points: int, expected: Mapping[int, int], percent: int =
 
 
 def policy_parts(misses: Misses, *own: Part) -> list[Part]:
-    """All 100 points. The exercise's tests/ has its own version of each script. Any parts of
-    its `own` take their points from the three traces, so they must total a multiple of 3."""
+    """All 100 points. The exercise's tests/ has its own version of each script, and may have
+    more where a name has a "*". Any parts of its `own` take their points from the three traces,
+    so they must total a multiple of 3."""
     each_trace = 12 - sum(part.points for part in own) // 3
     return [
-        play("picks the right buffer", 10, "tests/order.txt"),
+        play("picks the right buffer", 10, "tests/order.txt", "tests/order-*.txt"),
         play("a new block starts afresh", 8, "tests/new-block.txt", "tests/empty-first.txt"),
         play("busy and locked buffers keep their history", 8,
-             "tests/busy.txt", "tests/locked.txt"),
+             "tests/busy.txt", "tests/busy-*.txt", "tests/locked.txt"),
         play("being written is not being used", 8, "tests/flush.txt", "tests/case-3.txt"),
         play("read-ahead follows the policy", 5, "tests/read-ahead.txt"),
         *(replays(trace, each_trace, expected) for trace, expected in misses.items()),

@@ -1,6 +1,6 @@
 from kit import Exercise, boots, check, every_size, keeps_policy, like_the_model, play, safety
 
-RIVALS = ["tests/rivals.txt", "tests/beside-a-reader.txt", "empty-buffer"]
+RIVALS = ["tests/rivals.txt", "tests/beside-a-reader.txt", "tests/old-block.txt", "empty-buffer"]
 
 EXERCISE = Exercise(
     title="any free buffer, tied to no block",
