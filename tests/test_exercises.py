@@ -13,12 +13,14 @@ import pytest
 
 from harness import ROOT
 from harness.process import Process
+from kit.errors import Lost
 from kit.exercise import Stage, load, names
 from kit.grading import Grading
 from kit.handout import write_handout
 from kit.marking import grade_files
 from kit.parts import MAKE_CHECK_SEEDS
 from kit.report import explain, mark_text, score
+from kit.search import SCENARIOS
 from kit.versions import edited, solution, starter, wrong_solutions
 from sim.edits import read_edit
 
@@ -89,13 +91,24 @@ def searches(words):
             for scenario in [*paths, *range(first, first + int(given["--random"]))]]
 
 
+def without_the_slow(words):
+    """Leaves out the shipped open scenarios, and all but a few random ones."""
+    kept = [word for word in words if not word.startswith(f"{SCENARIOS}/open-")]
+    count = kept.index("--random") + 1
+    kept[count] = str(min(int(kept[count]), 50))
+    return kept
+
+
 @each_exercise
 def test_the_solution_gets_full_marks_on_the_host_and_so_passes_make_check(name, tmp_path,
                                                                            monkeypatch):
+    """The slowest searches are asked for here, but only `make soak` carries them out."""
     exercise, searched, sim = load(name), [], Grading.sim
 
     def spy(grading, command, *words, **options):
-        searched.extend(searches(words) if command == "check" else [])
+        if command == "check":
+            searched.extend(searches(words))
+            words = without_the_slow(words)
         return sim(grading, command, *words, **options)
 
     monkeypatch.setattr(Grading, "sim", spy)
@@ -110,10 +123,14 @@ def test_the_solution_gets_full_marks_on_the_host_and_so_passes_make_check(name,
 
 @each_exercise
 def test_the_starter_builds_and_loses_marks_on_the_host(name):
+    def stop_at_a_loss(mark):
+        if mark.lost:
+            assert compiled([mark]), mark_text(mark)
+            raise mark.lost
+
     exercise = load(name)
-    marks = grade_files(exercise, starter(exercise), Stage.CHECKER)
-    assert compiled(marks), losses(marks)
-    assert losses(marks)
+    with pytest.raises(Lost):
+        grade_files(exercise, starter(exercise), Stage.CHECKER, progress=stop_at_a_loss)
 
 
 @each_exercise

@@ -21,23 +21,24 @@ def _matching(grading: Grading, path: str) -> list[str]:
     return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(path))
 
 
-def _play(grading: Grading, path: str) -> None:
-    ran = grading.sim("play", path)
+def _play(grading: Grading, path: str, policy: bool) -> None:
+    ran = grading.sim("play", *(["--checks", "all"] if policy else []), path)
     if ran.status != 0:
         title = ran.output.partition("\n")[0]
         last_step = re.split(r"\n\n(?=\S+: |run |finish |fail )", ran.output)[-1]
-        raise Lost(f"the states in {path} ({title})", last_step, f"make play SCRIPT={path}")
+        raise Lost(f"the states in {path} ({title})", last_step,
+                   f"make play{' CHECKS=all' if policy else ''} SCRIPT={path}")
 
 
-def play(name: str, points: int, *scripts: str) -> Part:
+def play(name: str, points: int, *scripts: str, policy: bool = False) -> Part:
     """Each script must play as it expects. A figure goes by its number, such as "3.8", and
-    any other name may have a "*"."""
+    any other name may have a "*". With `policy`, the policy rules or the exercise's own apply."""
     def test(grading: Grading) -> None:
         for script in scripts:
             is_figure = re.fullmatch(r"\d+\.\d+", script)
             pattern = f"grade/sim/figures/{script}.txt" if is_figure else grading.path(script)
             for path in _matching(grading, pattern):
-                _play(grading, path)
+                _play(grading, path, policy)
     return Part(name, points, Stage.FIGURES, test)
 
 

@@ -1,5 +1,6 @@
-// This exercise's rule, in place of the book's policy: a hit searches its queue under
-// that queue's own lock, and not under the pool's.
+// This exercise's rules, in place of the book's policy: a hit searches its queue under
+// that queue's own lock, and not under the pool's; and whoever changes the queue holds
+// the same lock.
 #include "policy.h"
 #include "keep.h"
 #include "races.h"
@@ -7,11 +8,29 @@
 
 bool checking_policy, policy_has_states = true;
 
-static const struct spinlock *lock_of_queue[MAX_BUFFERS];
+#define UNSHARED 64 // the first queues, each of which has a lock to itself
 
-static void watch_search(const void *address, bool write)
+// Under which each queue has been searched.
+static const struct spinlock *lock_of_queue[MAX_POOL];
+
+// Past the last queue if this is not the head of one.
+static size_t queue_at(const void *address)
 {
-  size_t queue = ((size_t)address - (size_t)bcache.queues) / sizeof(struct list);
+  return ((size_t)address - (size_t)bcache.queues) / sizeof(struct list);
+}
+
+static void note_search(size_t queue)
+{
+  lock_of_queue[queue] = running->lock;
+  for (size_t other = 0; other < MIN(bcache.nhash, UNSHARED); other++)
+    if (queue < UNSHARED && other != queue && lock_of_queue[other] == running->lock)
+      broken(EXERCISE_RULE, "Queues %zu and %zu share a lock, at %s.", other, queue,
+             place_name(running->pc));
+}
+
+static void watch_hits(const void *address, bool write)
+{
+  size_t queue = queue_at(address);
   if (write || queue >= bcache.nhash || running->call->verb != GETBLK)
     return;
 
@@ -20,10 +39,23 @@ static void watch_search(const void *address, bool write)
            running->name, call_name(running->call), queue,
            running->nlocks ? "under the pool's lock" : "with no lock",
            place_name(running->pc));
-  lock_of_queue[queue] = running->lock;
-  for (size_t other = 0; other < bcache.nhash; other++)
-    if (other != queue && lock_of_queue[other] == running->lock)
-      broken(EXERCISE_RULE, "Queues %zu and %zu share a lock.", other, queue);
+  note_search(queue);
+}
+
+// No scenario has room for many queues, and a script that has follows one schedule. But
+// the locks that it takes there tell whether some other schedule would have a race.
+static void watch_many_queues(const void *address, bool write)
+{
+  size_t queue = queue_at(address);
+  if (queue >= bcache.nhash)
+    return;
+
+  if (!write && running->nlocks > 0 && !holding(&bcache.lock))
+    note_search(queue);
+  if (write && lock_of_queue[queue] && !holding(lock_of_queue[queue]))
+    broken(EXERCISE_RULE,
+           "%s changes queue %zu at %s, without the lock that a search takes.",
+           running->name, queue, place_name(running->pc));
 }
 
 // Is every getblk of a block that is free at the start, and that no other process asks
@@ -52,8 +84,11 @@ static bool only_plain_hits(const struct snapshot *start)
 
 void policy_reset(const struct snapshot *start)
 {
-  memset(lock_of_queue, 0, sizeof lock_of_queue);
-  access_watcher = checking_policy && only_plain_hits(start) ? watch_search : NULL;
+  memset(lock_of_queue, 0, bcache.nhash * sizeof *lock_of_queue);
+  if (checking_policy && script_now->automatic)
+    access_watcher = watch_many_queues;
+  else if (checking_policy && only_plain_hits(start))
+    access_watcher = watch_hits;
 }
 
 void policy_step(const struct snapshot *before, const struct snapshot *now,
@@ -64,7 +99,7 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
 
 void policy_state(void)
 {
-  KEEP(lock_of_queue);
+  keep(lock_of_queue, bcache.nhash * sizeof *lock_of_queue);
 }
 
 void policy_transfer(int index, bool read)
