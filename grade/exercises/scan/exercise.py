@@ -33,7 +33,8 @@ EXERCISE = Exercise(
     parts=[
         play("A1in is first in, first out", 10, "tests/a1in.txt", "tests/keeps-place.txt"),
         play("A1out admits a block to Am", 15,
-             "tests/second-miss.txt", "tests/forgets.txt", "tests/kout.txt", "tests/other-device.txt"),
+             "tests/second-miss.txt", "tests/forgets.txt", "tests/kout.txt",
+             "tests/other-device.txt"),
         play("takes from the right list", 12,
              "tests/am.txt", "tests/other-list.txt", "tests/empty-first.txt"),
         play("writes and read-ahead are not uses", 8, "tests/written.txt", "tests/unread.txt"),

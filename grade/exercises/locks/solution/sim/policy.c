@@ -84,7 +84,7 @@ static bool only_plain_hits(const struct snapshot *start)
 
 void policy_reset(const struct snapshot *start)
 {
-  memset(lock_of_queue, 0, bcache.nhash * sizeof *lock_of_queue);
+  memset(lock_of_queue, 0, bcache.nhash * sizeof(void *));
   if (checking_policy && script_now->automatic)
     access_watcher = watch_many_queues;
   else if (checking_policy && only_plain_hits(start))
@@ -99,7 +99,7 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
 
 void policy_state(void)
 {
-  keep(lock_of_queue, bcache.nhash * sizeof *lock_of_queue);
+  keep(lock_of_queue, bcache.nhash * sizeof(void *));
 }
 
 void policy_transfer(int index, bool read)
