@@ -49,9 +49,9 @@ def picked(mutants: Sequence[Mutant], word: str) -> list[Mutant]:
 
 
 def try_all(hunt: Hunt, mutants: Sequence[Mutant]) -> None:
-    hunt.check_reference()
     hunt.compile()
-    waiting = hunt.to_try(mutants)
+    if waiting := hunt.to_try(mutants):
+        hunt.check_reference()
     say(f"{hunt.exercise.name}: trying {len(waiting)} mutants.")
     for done, _ in enumerate(hunt.run(waiting), 1):
         if sys.stderr.isatty():

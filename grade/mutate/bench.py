@@ -3,14 +3,13 @@
 import os
 import shlex
 import subprocess
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Sequence
 
-from kit import Exercise, KitError, Lost, Part, Stage
+from kit import Exercise, KitError, Lost, Part
 from kit.grading import Grading
 from kit.handout import write_grading_tree
 from kit.marking import Mark, mark_tree
@@ -86,11 +85,10 @@ class Bench:
 
         def noted(part: Part) -> Part:
             def test(grading: Grading) -> None:
-                sandbox.spent, began = 0.0, time.monotonic()
+                sandbox.spent = 0.0
                 with suppress(GaveUp):
                     part.test(grading)
-                    record.passed[part.name] = (
-                        time.monotonic() - began if part.stage == Stage.QEMU else sandbox.spent)
+                    record.passed[part.name] = round(sandbox.spent, 2)
             return replace(part, test=test)
 
         def stop_at_a_loss(mark: Mark) -> None:

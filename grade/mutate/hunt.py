@@ -17,6 +17,7 @@ from .journal import BROKEN, Journal, Record, digest
 from .mutants import Mutant, plain
 
 START = 0.01  # seconds that even the shortest part takes
+SLOW = 5  # ... and, roughly, one that was too slow to measure
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,6 @@ class Hunt:
         self._versions = {mutant: version_of(self.files(mutant)) for mutant in mutants}
         self._host = [part for part in self.exercise.parts if part.stage < Stage.QEMU]
         self._costs: dict[str, float] = {}
-        self.reference_fell_back = False
         self._right: set[str] = set()  # the reference's object code
         self._twins: dict[str, list[Mutant]] = {}  # by object code; the first stands for all
 
@@ -73,20 +73,28 @@ class Hunt:
         seconds = self._options.seconds
         return self.exercise.parts if seconds is None else self._host if seconds else []
 
-    def check_reference(self) -> None:
-        """A part that the reference loses would catch every mutant."""
-        bench, version = self._benches[0], version_of(self.reference)
-        record = self._journal[version]
+    def _mark_reference(self, parts: Sequence[Part], record: Record, seconds: int | None) -> None:
+        bench = self._benches[0]
         bench.put(self.reference)
-        for part in record.owes(self._parts()):  # each alone, since parts share their searches
-            if lost := bench.mark([part], record, version, explains=True):
-                raise KitError(f'The reference of {self.exercise.name} loses "{record.lost}", so '
-                               f"its mutants would prove nothing.\n{explain(lost)}")
-        self._journal[version] = record
-        self._costs, self.reference_fell_back = record.passed, record.fell_back
-        self._right = {bench.object_code(path) for path in {one.path for one in self.mutants}}
-        if BROKEN in self._right:
-            raise KitError(f"The reference of {self.exercise.name} does not compile")
+        if lost := bench.mark(parts, record, version_of(self.reference), seconds, explains=True):
+            raise KitError(f'The reference of {self.exercise.name} loses "{record.lost}", so its '
+                           f"mutants would prove nothing.\n{explain(lost)}")
+
+    def check_reference(self) -> None:
+        """A part that the reference loses would catch every mutant. Parts share their searches,
+        so each is first tried alone, to learn what it costs."""
+        version, seconds = version_of(self.reference), self._options.seconds
+        alone, whole = self._journal[f"{version} alone"], self._journal[version]
+        for part in alone.owes(self._host):
+            self._mark_reference([part], alone, seconds or 1)
+        self._journal[f"{version} alone"], self._costs = alone, alone.passed
+        if seconds is None:
+            self._mark_reference(whole.owes(self.exercise.parts), whole, None)
+            self._journal[version] = whole
+
+    @property
+    def reference_fell_back(self) -> bool:
+        return self._journal[version_of(self.reference)].fell_back
 
     def _spread(self, work: Callable[[Bench, Mutant], Record],
                 mutants: Sequence[Mutant]) -> Iterator[Mutant]:
@@ -110,6 +118,11 @@ class Hunt:
 
     def compile(self) -> None:
         """Again if the reference's code has changed, as with another header or compiler."""
+        first = self._benches[0]
+        first.put(self.reference)
+        self._right = {first.object_code(path) for path in {one.path for one in self.mutants}}
+        if BROKEN in self._right:
+            raise KitError(f"The reference of {self.exercise.name} does not compile")
         basis = digest(*sorted(self._right))
 
         def work(bench: Bench, mutant: Mutant) -> Record:
@@ -127,7 +140,8 @@ class Hunt:
             if other.path == mutant.path and (lost := self.record(other).lost) in catches:
                 catches[lost] += 1 / (1 + abs(other.line - mutant.line))
         return sorted(parts, key=lambda part: (
-            part.stage == Stage.QEMU, (self._costs[part.name] + START) / catches[part.name]))
+            part.stage == Stage.QEMU,
+            (self._costs.get(part.name, SLOW) + START) / catches[part.name]))
 
     def _owed(self, mutant: Mutant) -> list[Part]:
         fate = self.fate(mutant)
