@@ -10,8 +10,6 @@ from .errors import KitError, Lost
 from .exercise import Part, Stage
 from .grading import Grading
 
-SHRINK_RUNS = trial.SHRINK_RUNS  # with 0, a failure is neither shrunk nor explained
-
 _safety: WeakKeyDictionary[Grading, Lost | None] = WeakKeyDictionary()
 
 
@@ -21,7 +19,7 @@ def _loss(grading: Grading, expected: str, workloads: Sequence[Workload],
         ran = grading.sim(*words)
         return ran.status, ran.output
 
-    player = trial.Trial(simulator, grading.tree, SHRINK_RUNS)
+    player = trial.Trial(simulator, grading.tree, trial.SHRINK_RUNS if grading.explains else 0)
     try:
         failure = player.first_failure(workloads, readings)
     except trial.BadWorkload as refusal:

@@ -113,9 +113,10 @@ static void read_ahead(struct cue *cue, struct call *call, char *rest)
   struct blocks *list = &cue->blocks;
 
   read_ranges(list, next_word(&rest), &rest);
-  if (list->count == 0 || list->count > MAX_AHEAD)
-    mistake("breada needs a block, and from 1 to %d to read ahead", MAX_AHEAD);
-  call->ahead = cue->ahead = resize(NULL, list->count * sizeof *cue->ahead);
+  if (list->count > MAX_AHEAD)
+    mistake("breada takes at most %d blocks to read ahead", MAX_AHEAD);
+  call->ahead = cue->ahead = resize(NULL, (list->count + 1) * sizeof *cue->ahead);
+  cue->ahead[list->count] = MAX_BLKNO; // so that going past the end shows as a read
   call->nahead = list->count;
   for (size_t i = 0; i < list->count; i++)
     cue->ahead[i] = blkno_from(text("%u", list->all[i].blkno), call->blocks[0].dev);

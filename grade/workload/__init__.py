@@ -12,7 +12,7 @@ An exercise's model.py needs only the names below.
 from .cache import Buffer, Cache, Unfixed
 from .dice import Dice
 from .policy import Policy
-from .steps import Block, Call, During, Run, Use, Workload, read, write
+from .steps import Block, Call, During, Run, Step, Use, Workload, read, write
 
-__all__ = ["Block", "Buffer", "Cache", "Call", "Dice", "During", "Policy", "Run", "Unfixed", "Use",
-           "Workload", "read", "write"]
+__all__ = ["Block", "Buffer", "Cache", "Call", "Dice", "During", "Policy", "Run", "Step", "Unfixed",
+           "Use", "Workload", "read", "write"]

@@ -286,11 +286,17 @@ class Cache:
             buffer.busy = True
         self.start(buffers, "flush")
 
+    def delayed_on(self, dev: int) -> list[Buffer]:
+        return [buffer for buffer in self.delayed if buffer.block and buffer.block[0] == dev]
+
     def bflush(self, dev: int) -> None:
-        due = [buffer for buffer in self.delayed if buffer.block and buffer.block[0] == dev]
+        due = self.delayed_on(dev)
+        self.effects.others["depth"] = str(len(self.moving) + len(due))
+        self.write_out(due)
+
+    def write_out(self, due: Sequence[Buffer]) -> None:
         if self.stopped and any(buffer.block in self.broken for buffer in due):
             raise Unfixed("when a failed write is tried again")
-        self.effects.others["depth"] = str(len(self.moving) + len(due))
         while due:
             self._borrow(due)
             self.answer()

@@ -80,6 +80,7 @@ class Tame(Reads):
             lambda: [write(self.some(), "bwrite")],
             lambda: [write(self.some(), "bawrite")],
             lambda: [take_empty()],
+            lambda: wait(self.dice.between(1, 60)),
             lambda: [Use("bforget", self.some(most=2))],
             lambda: [flush(self.dice.pick(self.areas).dev)],
             lambda: [*self._flush_all(), *self._read_ahead()],
@@ -117,7 +118,7 @@ class Wild(Tame):
                        self.dice.pick(["brelse", "bdwrite", "bawrite"]))]
 
     def _one_file(self) -> list[Step]:
-        inode = self.dice.between(1, 2**16)
+        inode = self.dice.between(1, 2**16 - 1)
         return [write(self.some(self.areas[0]), f"bbelongs {inode}; bdwrite"),
                 Call("bflush_file", inode), Call("bbarrier", 1)]
 
@@ -128,5 +129,4 @@ class Wild(Tame):
             lambda: [write(self.some(), "brelse")],
             lambda: [Call("bdrop", self.dice.pick(self.areas).dev)],
             lambda: [flush(self.areas[2].dev), Call("binval", self.areas[2].dev)],
-            lambda: wait(self.dice.between(1, 60)),
         ]

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 from .cache import Buffer, Cache, Unfixed
 from .dice import Dice
-from .steps import Workload
+from .mix import Reads
+from .steps import Run, Workload, read
 
 
 class Policy(Cache, ABC):
@@ -19,7 +20,9 @@ class Policy(Cache, ABC):
 
     @staticmethod
     def own_workloads(dice: Dice) -> list[Workload]:
-        return []
+        """A count of arrivals or of evictions passes 2 ** 16 among reads that depend on it."""
+        return [Workload("arrivals", "more arrivals than 16 bits can count", 8, 3, [
+            read(Run(5000, 16), 2**12 - 4), *Reads(dice, 8).steps(200)])]
 
     @abstractmethod
     def admit(self, buffer: Buffer) -> None: ...

@@ -32,7 +32,7 @@ def _use(cache: Cache, use: Use) -> None:
     if use.crowd:
         raise Unfixed("who goes first, of those who wait")
     ahead = [block for run in use.ahead for block in run]
-    then = use.then.split("; ") if use.then else []
+    then = [call.split() for call in use.then.split(";") if call]
     for block in list(use.blocks) * use.times:
         if use.get.startswith("bread"):
             buffer = _call(cache, "breada", block, ahead)
@@ -42,8 +42,8 @@ def _use(cache: Cache, use: Use) -> None:
             buffer = _call(cache, use.get, block)
         else:  # the release of a block that has been held
             buffer = _call(cache, use.get, cache.pool[block])
-        for name in then if buffer else ():
-            _call(cache, name, buffer)
+        for name, *numbers in then if buffer else ():
+            _call(cache, name, buffer, *map(int, numbers))
 
 
 def _use_line(use: Use, who: str = "A") -> Line:

@@ -5,8 +5,8 @@ move blocks about and add a little to counts: what each reaches is the same for 
 """
 
 from .dice import Dice
-from .steps import (DEFAULT_POOL, DEVICES, DISK_BLOCKS, MOST_AHEAD, Call, During, Run, Step,
-                    Workload, flush, read, read_ahead, take_empty, wait, write)
+from .steps import (DEFAULT_POOL, DEVICES, DISK_BLOCKS, LONGEST_LIST, MOST_AHEAD, Call, During,
+                    Run, Step, Workload, flush, read, read_ahead, take_empty, wait, write)
 
 WIDTHS = (7, 8, 15, 16, 31, 32)  # in bits, of the types that a counter may be kept in
 
@@ -77,7 +77,7 @@ def long_lists(dice: Dice, pool: int) -> Workload:
     def area(number: int, count: int = MOST_AHEAD, stride: int = 1) -> Run:
         return Run(1000 * number + dice.between(1, 99), count, stride)
 
-    steps: list[Step] = []
+    steps: list[Step] = [read_ahead(Run(5)), read_ahead(Run(5))]
     for number, count in enumerate((1, 5, 9, 17, 33, 65, MOST_AHEAD)):
         run = area(number, count + 1)
         steps += [read_ahead(run.part(0), run.part(1, count)), read(run.part(1, count))]
@@ -89,6 +89,14 @@ def long_lists(dice: Dice, pool: int) -> Workload:
               write(unread.part(2), "bwrite"), read(unread, times=2),
               write(Run(20000, 3, 2)), read(Run(30000, pool - 6)), read_ahead(Run(4), area(12))]
     return Workload(f"read-ahead-{pool}", "long lists of blocks to read ahead", pool, 61, steps)
+
+
+def longest_list(dice: Dice) -> Workload:
+    """On the last device, and across a multiple of 2 ** 24."""
+    run = Run(2**24 - dice.between(300, 700), LONGEST_LIST + 1, dev=DEVICES)
+    return Workload("read-ahead-longest", "a very long list of blocks to read ahead",
+                    past(run.count, dice), 251,
+                    [read_ahead(run.part(0), run.part(1, LONGEST_LIST)), read(run)])
 
 
 def in_the_way(dice: Dice, state: str) -> Workload:
@@ -152,7 +160,7 @@ def shapes(dice: Dice) -> list[Workload]:
         *(long_lists(dice, pool) for pool in (dice.between(40, 60), past(256, dice))),
         *(in_the_way(dice, state) for state in ("held", "locked", "stopped")),
         *(flusher(dice, batch) for batch in (1, dice.between(2, 9), past(256, dice))),
-        failures(dice), delayed_head(dice, 64), long_flush(dice, 256)]
+        failures(dice), delayed_head(dice, 64), long_flush(dice, 256), longest_list(dice)]
 
 
 def many_uses(dice: Dice, limit: int) -> Workload:

@@ -58,7 +58,8 @@ def _cost(lines: Sequence[str], verdict: _Verdict) -> int:
 
 
 class Trial:
-    """`tree` is the simulator's working directory."""
+    """`tree` is the simulator's working directory. With no `runs`, a failure is neither shrunk
+    nor explained."""
 
     def __init__(self, simulator: Simulator, tree: Path, runs: int = SHRINK_RUNS,
                  folder: str = FOLDER) -> None:

@@ -1,6 +1,6 @@
 """What the long workloads expect. README.md has the rules."""
 
-from workload import Buffer, Dice, Policy, Run, Workload, read
+from workload import Buffer, Policy
 
 
 class Fifo(Policy):
@@ -21,11 +21,6 @@ class Fifo(Policy):
 
     def evict(self, buffer: Buffer) -> None:
         del self.arrival[buffer]
-
-    @staticmethod
-    def own_workloads(dice: Dice) -> list[Workload]:
-        return [Workload("arrivals", "more arrivals than 16 bits can count", 3, 2,
-                         [read(Run(dice.between(1, 99), 4), 2**14 + 9)])]
 
 
 READINGS = [Fifo]

@@ -48,7 +48,8 @@ class TwoQ(Policy):
             return Workload(f"ghosts-{pool}", "A1out and A1in, when full", pool, pool // 2, [
                 read(blocks), read(blocks.part(12, 3)), read(blocks.part(10, 2)),
                 read(blocks.part(20, pool * 3 // 4 + 9)), read(Run(1, 9))])
-        return [scan(dice.between(100, 130)), scan(DEFAULT_POOL + dice.between(3, 30))]
+        return [scan(dice.between(100, 130)), scan(DEFAULT_POOL + dice.between(3, 30)),
+                *Policy.own_workloads(dice)]
 
 
 class GhostLeaves(TwoQ):
