@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from workload import Workload, trial
 from workload.sets import GRADED_SEED, for_model, for_safety
 
-from .errors import KitError, Lost
+from .errors import Lost
 from .exercise import Part, Stage
 from .grading import Grading
 
@@ -20,10 +20,7 @@ def _loss(grading: Grading, expected: str, workloads: Sequence[Workload],
         return ran.status, ran.output
 
     player = trial.Trial(simulator, grading.tree, trial.SHRINK_RUNS if grading.explains else 0)
-    try:
-        failure = player.first_failure(workloads, readings)
-    except trial.BadWorkload as refusal:
-        raise KitError(str(refusal)) from None
+    failure = player.first_failure(workloads, readings)
     if not failure:
         return None
     return Lost(f"{expected}: {failure.title}",

@@ -124,7 +124,8 @@ static void print_verdict(const struct fault *fault)
 {
   printf("%s:%d: %s\n", script->path, now.line,
          fault->rule != NO_FAULT
-             ? text("this line breaks a rule (%s)", rules[fault->rule].id)
+             ? text("%s breaks a rule (%s)", now.events ? "this line" : "making the pool",
+                    rules[fault->rule].id)
              : now.difference.text);
 }
 

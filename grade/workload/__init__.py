@@ -1,7 +1,7 @@
 """Long scripts, made up from a seed. docs/workloads.md describes them.
 
     steps                  what a workload is
-    safety, compared, mix  the workloads
+    sets, shapes, mix      the workloads
     cache, policy          models, which say what a workload must do
     script                 a workload as a script for the simulator
     trial, shrink          playing them, and making a failure short

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Sequence
 
 from .sets import GRADED_SEED, for_model, for_safety
-from .trial import FOLDER, BadWorkload, Trial, readings_in
+from .trial import FOLDER, Trial, readings_in
 
 
 def _arguments() -> argparse.Namespace:
@@ -53,7 +53,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except BadWorkload as refusal:
-        sys.exit(str(refusal))
+    sys.exit(main())

@@ -121,11 +121,14 @@ def _expectations(cache: Cache) -> list[str]:
     return [f"expect {label}: {value}".rstrip() for label, value in values.items()]
 
 
+def heading(workload: Workload) -> list[str]:
+    return [f"title: {workload.title}", "pace: automatic", f"pool: {workload.pool}",
+            f"queues: {workload.queues}",
+            *([f"blocksize: {workload.blocksize}"] if workload.blocksize else [])]
+
+
 def script(workload: Workload, model: type[Cache] | None = None) -> list[str]:
-    lines = [f"title: {workload.title}", "pace: automatic", f"pool: {workload.pool}",
-             f"queues: {workload.queues}"]
-    if workload.blocksize:
-        lines.append(f"blocksize: {workload.blocksize}")
+    lines = heading(workload)
     cache = model(workload.pool) if model else None
     for line in _lines(workload.steps):
         lines.append(line.text)

@@ -44,7 +44,9 @@ def _spoiled(dice: Dice) -> Workload:
     """Blocks that are in the pool without valid data are asked for in every way."""
     bad = Run(dice.between(10, 99), 6)
     asks = [read(bad), read_ahead(Run(1), bad), read_ahead(Run(1), bad.backwards()), write(bad),
-            Use("bforget", bad)]
+            Use("bforget", bad),
+            # A long list would reuse all their buffers, and so hide a second one for a block.
+            *(read_ahead(Run(1), bad.part(at)) for at in (0, 2, 5)), read(bad.part(2))]
     spoilers: list[Step] = [
         During("broken", (read(bad),), bad), write(bad, "brelse"),
         During("broken", (read_ahead(Run(1), bad),), bad)]

@@ -72,7 +72,8 @@ def _plainer(step: Step) -> Iterator[Sequence[Step]]:
     elif isinstance(step, Use):
         changes: list[dict[str, Any]] = [{"times": 1}, {"crowd": 0}]
         if step.ahead:
-            changes += [{"get": "bread", "ahead": ()}, *({"ahead": (run,)} for run in step.ahead)]
+            changes += [{"get": "bread", "ahead": ()}, *({"ahead": (run,)} for run in step.ahead),
+                        {"ahead": step.ahead[:-1]}]
         if step.then:
             changes.append({"then": "brelse"})
         yield from ([replace(step, **change)] for change in changes)
@@ -82,7 +83,7 @@ class Shrinker:
     """`best` is always a workload that `fails`."""
 
     def __init__(self, workload: Workload, fails: Callable[[Workload], bool]) -> None:
-        self.best = replace(workload, steps=tuple(workload.steps))
+        self.best = workload
         self._fails, self._tried = fails, {self.best}
 
     def _try(self, **changes: Any) -> bool:
@@ -170,7 +171,8 @@ class Shrinker:
             self._lower_counts(path)
         self._lower(self.best.pool, 1, lambda pool: self._try(pool=pool))
         self._try(blocksize=0)
-        self._lower(self.best.queues, 1, lambda queues: self._try(queues=queues))
+        fewest = min(self.best.pool // 64 + 1, self.best.queues)  # long queues are slow to search
+        self._lower(self.best.queues, fewest, lambda queues: self._try(queues=queues))
         self._renumber()
 
     def shrink(self) -> Workload:

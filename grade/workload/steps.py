@@ -90,6 +90,9 @@ class Workload:
     steps: Sequence[Step]
     blocksize: int = 0  # of device 2, if the design has several
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", tuple(self.steps))  # so that it can be hashed
+
     @property
     def only_reads(self) -> bool:
         return all(isinstance(step, Use) and (step.get, step.then) == ("bread", "brelse")

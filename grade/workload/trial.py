@@ -6,11 +6,12 @@ import re
 import runpy
 import signal
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Callable, Sequence
 
 from .cache import Cache
-from .script import script
+from .script import heading, script
 from .shrink import OutOfRuns, Shrinker
 from .steps import Workload
 
@@ -19,12 +20,11 @@ Readings = Sequence[type[Cache]]  # of one assignment; a solution may follow any
 
 FOLDER = "build/workloads"
 SHRINK_RUNS = 300
-BAD_SCRIPT = 2  # the simulator's exit status
-FAILED = r"(?m)^\S+:(\d+): (?:expected \"(\w+):|this line breaks a rule \((.+)\))"
+LINES_SHOWN = 16  # of the script, and of the simulator's report
+FAILED = r"(?m)^\S+:(\d+): (?:expected |.* breaks a rule \((.+)\))"
 
-
-class BadWorkload(Exception):
-    """The simulator refuses a script."""
+# For those who grade many solutions.
+_whole_script: Callable[[Workload, type[Cache] | None], list[str]] = lru_cache(256)(script)
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,11 @@ class Failure:
 @dataclass(frozen=True)
 class _Verdict:
     passed: int  # how many scripts did, before one failed
-    why: str = ""  # the rule that was broken, or the label of the expectation
+    why: str = ""  # the rule that was broken, or what else went wrong
     line: int = 0
 
 
+@cache
 def readings_in(folder: Path) -> Readings:
     """Those of an exercise's model.py, or else the book's cache."""
     path = folder / "model.py"
@@ -55,6 +56,15 @@ def _cost(lines: Sequence[str], verdict: _Verdict) -> int:
     work = (sum(abs(int(last) - int(first)) // int(by or 1) for first, last, by in spans)
             + sum(int(line.split()[0]) for line in lines if line[0].isdigit()))
     return 1 + work // 4000 + 20 * (verdict.why == "endless-loop")
+
+
+def _report(lines: Sequence[str], said: Sequence[str]) -> str:
+    if len(lines) > LINES_SHOWN:
+        lines = [*lines[:3], "...", *lines[4 - LINES_SHOWN:]]
+    if len(said) > LINES_SHOWN:
+        said = [*said[:LINES_SHOWN - 1], "  ... `make play` tells the rest"]
+    return "\n".join([*said, "", "The script:",
+                      *(f"  {line[:150]}{' ...' * (len(line) > 150)}" for line in lines)])
 
 
 class Trial:
@@ -77,16 +87,13 @@ class Trial:
         status, output = self._simulator(["play", *paths])
         if status == 0 and (len(paths) == 1 or "as expected" in output):
             return _Verdict(len(paths))
-        passed = len(re.findall(r"(?m)^\S+: passed$", output))
-        if status == BAD_SCRIPT and re.search(r"(?m)^\S+\.txt:", output):
-            raise BadWorkload(output)
-        passed = min(passed, len(paths) - 1)
+        passed = min(len(re.findall(r"(?m)^\S+: passed$", output)), len(paths) - 1)
         if failed := re.search(FAILED, output):
-            return _Verdict(passed, failed[2] or failed[3], int(failed[1]))
+            return _Verdict(passed, failed[2] or "not as expected", int(failed[1]))
         return _Verdict(passed, "too slow" if status == 128 + signal.SIGXCPU else "stopped")
 
     def _passes(self, workload: Workload, model: type[Cache] | None) -> bool:
-        return not self._play({"attempt": script(workload, model)}).why
+        return not self._play({"attempt": _whole_script(workload, model)}).why
 
     def _shrink(self, workload: Workload, models: Sequence[type[Cache] | None],
                 verdict: _Verdict) -> list[str]:
@@ -98,36 +105,34 @@ class Trial:
             if left <= 0:
                 raise OutOfRuns
             lines = script(other, models[0])
-            try:
-                found = self._play({"attempt": lines})
-            except BadWorkload:
-                found = _Verdict(1)
+            found = self._play({"attempt": lines})
             left -= _cost(lines, found)
             if found.why != verdict.why or any(self._passes(other, one) for one in models[1:]):
                 return False
             verdict = found
             return True
 
-        lines = script(Shrinker(workload, fails).shrink(), models[0])[:verdict.line or None]
+        workload = Shrinker(workload, fails).shrink()
+        lines = _whole_script(workload, models[0])
+        if verdict.line:
+            lines = lines[:max(verdict.line, len(heading(workload)))]
         return [*(line for line in lines[:-1] if not line.startswith(("expect", "#"))), lines[-1]]
 
     def _explain(self, workload: Workload, lines: Sequence[str], why: str) -> Failure:
         path = self._save(f"{workload.name}-failure", lines)
         if why == "too slow" or not self._runs:
             return Failure(workload.title, path, f"{path}: {why}")
-        output = self._simulator(["play", path])[1]
+        output = "\n" + self._simulator(["play", path])[1]
         start = output.rfind(f"\n{path}:")
-        shown = lines[1:] if len(lines) <= 30 else [*lines[1:4], "...", *lines[-20:]]
-        return Failure(workload.title, path, "\n".join([
-            output[start + 1 if start >= 0 else -2000:].rstrip(), "", "The script:",
-            *(f"  {line if len(line) < 200 else line[:200] + ' ...'}" for line in shown)]))
+        said = output[start:].strip().splitlines() if start >= 0 else output.splitlines()[-3:]
+        return Failure(workload.title, path, _report(lines[1:], said))
 
     def first_failure(self, workloads: Sequence[Workload],
                       readings: Readings = ()) -> Failure | None:
         """With no readings, only the safety rules are checked."""
         models: list[type[Cache] | None] = [*readings] or [None]
         while workloads:
-            verdict = self._play({one.name: script(one, models[0]) for one in workloads})
+            verdict = self._play({one.name: _whole_script(one, models[0]) for one in workloads})
             if not verdict.why:
                 break
             failed, workloads = workloads[verdict.passed], workloads[verdict.passed + 1:]

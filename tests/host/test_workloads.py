@@ -6,12 +6,13 @@ import subprocess
 import pytest
 
 from harness import BUILD, ROOT
+from kit.exercise import names
 from sim.edits import read_edit, write_overlay
 from workload import Cache, During, Run, Use, Workload, read, write
 from workload.script import script
 from workload.sets import for_model, for_safety
 from workload.shrink import Shrinker
-from workload.steps import DEFAULT_POOL, DEVICES, DISK_BLOCKS, MOST_AHEAD, MOST_WAITERS
+from workload.steps import DEFAULT_POOL, DEVICES, DISK_BLOCKS, LONGEST_LIST, MOST_WAITERS
 from workload.trial import Trial
 
 SIM = BUILD / "sim/shipped/sim"
@@ -39,7 +40,7 @@ def test_every_seed_reaches_every_size(seed):
         assert max(workload.queues for workload in workloads) > 4000
         assert {use.blocks.dev for use in calls} == set(range(1, DEVICES + 1))
         assert max(use.blocks.last for use in calls) == DISK_BLOCKS - 1
-        assert max(sum(run.count for run in use.ahead) for use in calls) == MOST_AHEAD
+        assert max(sum(run.count for run in use.ahead) for use in calls) == LONGEST_LIST
     calls = [use for workload in for_safety(seed) for use in uses(workload.steps)]
     assert max(use.crowd for use in calls) == MOST_WAITERS
     assert max(use.times for use in calls) > 2**16
@@ -69,7 +70,21 @@ def test_shrinking_finds_the_bounds_of_a_fault():
     noise = [read(Run(first, 50)) for first in range(30)]
     held = During("held", (write(Run(70000, 900, 2)),), Run(5, 9))
     found = Shrinker(Workload("", "", 5000, 77, [*noise, held, *noise]), fails).shrink()
-    assert found == Workload("", "", 101, 1, (write(Run(2**16, 1, 2)),))
+    assert found == Workload("", "", 101, 2, (write(Run(2**16, 1, 2)),))
+
+
+def test_a_solution_may_follow_any_reading(tmp_path):
+    class Mru(Cache):
+        def choose(self):
+            return next(reversed(self.free))
+
+    def simulator(words):
+        done = subprocess.run([SIM, *words], capture_output=True, text=True, cwd=tmp_path)
+        return done.returncode, done.stdout
+
+    trial, scan = Trial(simulator, tmp_path), [Workload("scan", "", 3, 1, [read(Run(1, 3))] * 2)]
+    assert "expected" in trial.first_failure(scan, [Mru]).report
+    assert trial.first_failure(scan, [Mru, Cache]) is None
 
 
 def test_shrinking_makes_a_bounded_number_of_runs(tmp_path):
@@ -122,6 +137,13 @@ def test_a_script_shows_the_queues_in_full(play):
     assert sorted(map(int, queue.split())) == list(range(1000, 1901, 3))
 
 
+def test_only_play_takes_an_automatic_script(play, tmp_path):
+    assert play("pool: 1", "A: breada 1; brelse")[0] == 0
+    for words in (["check"], ["play", "--export", tmp_path / "out"]):
+        done = subprocess.run([SIM, *words, tmp_path / "script.txt"], capture_output=True)
+        assert done.returncode == 2 and b"automatic pace" in done.stderr
+
+
 @pytest.mark.parametrize("last, says", [
     ("expect read: 1..98", 'expected "read: 1..98", but found "read: 1..99" (not expected: 99)'),
     ("expect requests: at most 98", 'but found "requests: 99"'),
@@ -136,7 +158,7 @@ def test_a_script_fails_at_its_line(play, last, says):
     ("A: bread 1..", "a block number"), ("A: bread 1..9 by 0", "a stride"),
     ("A: bread 9/1", "a device"), (f"A: bread {DISK_BLOCKS}", "a block number"),
     (f"A: bread {DISK_BLOCKS - 1}; bread 2/{DISK_BLOCKS - 1}", "the disks"),
-    ("A: breada 1", "to read ahead"), ("A: breada 1 1..2000", "to read ahead"),
+    ("A: breada 1 1..2000", "to read ahead"),
     ("P1..P57: geteblk", "more than 56 processes"), ("P1..Q9: geteblk", "P1..P40"),
     ("9 A: geteblk", "times"), ("999999 times A: bread 1..9", "repeats more than"),
     ("run A", "automatic pace"), ("bctl speed 3", "the knobs are"), ("bctl merge 0", "refuses"),
@@ -158,6 +180,9 @@ def fault(name, file, function, old, new, *shown, soak=True):
 FAULTS = [
     fault("array-of-buffers", "getblk.c", "brelse", "assert(bp->flags & B_BUSY);",
           "static int uses[8192]; uses[bp - bcache.buffers]++;", "pool: 8193\n"),
+    fault("at-the-start", "freelist.c", "insert", "bp->flags &= ~B_FLUSHING;",
+          "static int uses[1024]; uses[bp - bcache.buffers]++; bp->flags &= ~B_FLUSHING;",
+          "making the pool", "pool: 1025\n", soak=False),
     fault("array-of-queues", "getblk.c", "getblk", "acquire(&bcache.lock); for",
           "static int uses[2048]; acquire(&bcache.lock); uses[bhash(dev, blkno)]++; for", "crash"),
     fault("24-bit-numbers", "hash.c", "hash_find", "bp->blkno == blkno",
@@ -178,17 +203,20 @@ FAULTS = [
     fault("narrow-count-of-lost", "flush.c", "bflush", "bcache.devs[dev].lost.count",
           "(uchar)bcache.devs[dev].lost.count", "(flush)", "break "),
     fault("short-list", "read.c", "queue_ahead", "i < count", "i < MIN(count, 100)",
-          'expected "read:', "pool: 102\n", soak=False),
+          'expected "read:', "pool: 102\n"),
+    fault("empty-list", "read.c", "start_reads", "queue_ahead(&queue, bp->dev, ahead, count);",
+          "queue_ahead(&queue, bp->dev, ahead, ahead && !count ? 1 : count);", "A: breada 1;"),
     fault("hit-forgets-ahead", "freelist.c", "claim", "bp->flags |= B_BUSY;",
-          "bp->flags = (bp->flags | B_BUSY) & ~B_AHEAD;", 'expected "readahead_hits: 1"'),
+          "bp->flags = (bp->flags | B_BUSY) & ~B_AHEAD;", 'expected "readahead_hits: 1"',
+          soak=False),
     fault("spoiled-twice", "read.c", "queue_ahead", "hash_find(dev, ahead[i]) ||",
           "(hash_find(dev, ahead[i]) && hash_find(dev, ahead[i])->flags & (B_VALID | B_BUSY)) ||",
-          "one-buffer"),
+          "one-buffer", "spoiled-failure"),
     fault("gives-up-on-flushed", "freelist.c", "freelist_first",
           "list_for_each (bp, &bcache.free, struct buf, free)",
           "int n = 0; list_for_each (bp, &bcache.free, struct buf, free) if (++n < 200)",
           'expected "evicted:', "stop disk"),
-    fault("small-batches", "flush.c", "bflush", "~0U", "4096", 'expected "', "pool: 4097\n"),
+    fault("small-batches", "flush.c", "bflush", "~0U", "4096", "(flush)", "pool: 4097\n"),
     fault("batch-too-large", "flush.c", "flush_start", "most - count - 1", "most",
           'expected "batch'),
 ]
@@ -223,3 +251,10 @@ def test_the_books_cache_passes(tree, seed):
 def test_another_right_cache_passes(tree, edit):
     write_overlay(read_edit(edit), tree / "mine")
     tree.check("workloads", "BIO=mine", *["CHECKS=safety"] * ("rule" in read_edit(edit).notes))
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", SEEDS[1:3])
+@pytest.mark.parametrize("name", sorted({*names(), "lru", "arc", "s3fifo"}))
+def test_every_solution_and_design_passes_on_other_seeds(tree, name, seed):
+    tree.check("workloads", f"EX={name}", f"SEED={seed}")
