@@ -9,6 +9,8 @@
 #define WHO running->name, call_name(running->call)
 #define OWN (&model.callers[running->id])
 
+uint64 failed_calls;
+
 static int newest; // the buffer that was got last: only a guess, so no part of the state
 
 static void check_contents(int index, const struct block_model *block)
@@ -345,6 +347,11 @@ static void invoke(void)
 
 static void end_call(const struct call *call)
 {
+  if (OWN->error != 0 && OWN->error != -EIO)
+    broken(HONEST_RESULT, "%s's %s returns %d, which is neither 0 nor -EIO.", WHO,
+           OWN->error);
+  failed_calls += OWN->error || (gets_buffer(call->verb) && !OWN->bp);
+
   if (gets_buffer(call->verb))
     end_get(call);
   else if (uses_buffer(call->verb))

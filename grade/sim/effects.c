@@ -1,4 +1,5 @@
 #include "effects.h"
+#include "calls.h"
 #include "run.h"
 #include "transfers.h"
 #include "view.h"
@@ -14,6 +15,7 @@ static const struct measure measures[] = {
     {"requests", NULL, &requests},
     {"depth", NULL, &depth},
     {"batch", NULL, &batch},
+    {"errors", NULL, &failed_calls},
     {"hits", NULL, &bstats.hits},
     {"misses", NULL, &bstats.misses},
     {"readaheads", NULL, &bstats.readaheads},
@@ -54,7 +56,7 @@ static void list_valid(struct blocks *list)
 
 void effects_begin(void)
 {
-  blocks_read.count = written.count = requests = batch = 0;
+  blocks_read.count = written.count = requests = batch = failed_calls = 0;
   depth = ntransfers;
   list_valid(&valid_before);
   transfer_watcher = note_transfer;

@@ -43,6 +43,7 @@ class Effects:
     read: list[Block] = field(default_factory=list)
     written: list[Block] = field(default_factory=list)
     requests: int = 0  # at most
+    errors: int = 0  # that its calls return
     others: dict[str, str] = field(default_factory=dict)  # expectations that few lines have
 
 
@@ -244,6 +245,7 @@ class Cache:
             self._wait()
         if buffer.valid:
             return buffer
+        self.effects.errors += 1
         self.brelse(buffer)
         return None
 
@@ -257,6 +259,7 @@ class Cache:
         while buffer in self.delayed:
             self.start([buffer], "write")
             self._wait()
+        self.effects.errors += not buffer.valid
         self.brelse(buffer)
 
     def bawrite(self, buffer: Buffer) -> None:
@@ -292,15 +295,19 @@ class Cache:
     def bflush(self, dev: int) -> None:
         due = self.delayed_on(dev)
         self.effects.others["depth"] = str(len(self.moving) + len(due))
-        self.write_out(due)
+        self.write_out(dev, due)
 
-    def write_out(self, due: Sequence[Buffer]) -> None:
+    def write_out(self, dev: int, due: Sequence[Buffer]) -> None:
         if self.stopped and any(buffer.block in self.broken for buffer in due):
             raise Unfixed("when a failed write is tried again")
         while due:
             self._borrow(due)
             self.answer()
             due = [buffer for buffer in due if buffer in self.delayed and not self.stopped]
+        if any(block[0] == dev for block in self.lost):
+            if self.stopped:
+                raise Unfixed("when the flush returns its error")
+            self.effects.errors += 1
 
     def _too_dirty(self) -> bool:
         return len(self.delayed) * 100 >= len(self.buffers) * self.knobs["dirty"]

@@ -115,7 +115,7 @@ def _expectations(cache: Cache) -> list[str]:
     effects, cache.effects = cache.effects, Effects()
     values: dict[str, object] = {
         "evicted": _listed(effects.evicted), "read": _listed(effects.read),
-        "written": _listed(effects.written),
+        "written": _listed(effects.written), "errors": effects.errors,
         "requests": f"{'at most ' * cache.merges}{effects.requests}",
         **effects.others, **cache.counts}
     return [f"expect {label}: {value}".rstrip() for label, value in values.items()]

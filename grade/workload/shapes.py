@@ -117,9 +117,11 @@ def failures(dice: Dice) -> Workload:
     unreadable = Run(5000, MOST_AHEAD)
     return Workload("failures", "hundreds of failing transfers", 300, 31, [
         During("broken", (write(bad), write(good), flush(), read(bad)), bad), flush(),
+        flush(2),
         read_ahead(Run(1), bad.part(0, MOST_AHEAD - 1), Run(2)), write(bad, "bwrite"), flush(),
         During("broken", (read_ahead(Run(3), unreadable), read(unreadable)), unreadable),
-        read(unreadable), read(good)])
+        read(unreadable), read(good),
+        During("broken", (write(Run(7, dev=2)), flush(2), flush()), Run(7, dev=2))])
 
 
 def wrapping(dice: Dice, bits: int) -> Workload:

@@ -23,8 +23,8 @@ SHRINK_RUNS = 300
 LINES_SHOWN = 16  # of the script, and of the simulator's report
 FAILED = r"(?m)^\S+:(\d+): (?:expected |.* breaks a rule \((.+)\))"
 
-# For those who grade many solutions.
-_whole_script: Callable[[Workload, type[Cache] | None], list[str]] = lru_cache(256)(script)
+# For those who grade many solutions. mypy does not know that a class can be hashed.
+_whole_script: Callable[..., list[str]] = lru_cache(256)(script)
 
 
 @dataclass(frozen=True)

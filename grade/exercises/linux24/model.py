@@ -36,7 +36,7 @@ class Linux24(Cache):
         if any(buffer not in self.file for buffer in due):
             raise Unfixed("whether a block of no file is written")
         due = [buffer for buffer in due if self.file[buffer] == inode]
-        self.write_out(due)
+        self.write_out(1, due)
         self.effects.requests += len(due)  # they need not go together
 
     def bdflush(self) -> None:
