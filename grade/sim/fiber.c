@@ -18,11 +18,11 @@
 #pragma clang diagnostic ignored "-Wdeprecated-declarations"
 #endif
 
-#if defined(__clang__) && !defined(__x86_64__)
+#ifdef __clang__
 typedef jmp_buf place;
 #define save(to)      _setjmp(to)
 #define restore(from) _longjmp(from, 1)
-#else // these are quicker
+#else // these are quicker, but clang does not know that they return twice
 typedef void *place[5];
 #define save(to)      __builtin_setjmp(to)
 #define restore(from) __builtin_longjmp(from, 1)

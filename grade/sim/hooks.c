@@ -28,11 +28,18 @@ static _Noreturn void report_stray(const char *address, bool write, const void *
          place_name(pc));
 }
 
+// As KSTACK_SIZE. Depth alone proves nothing, since the kernel's compiler turns a tail
+// call into a jump. But a variable that is this far from the top cannot fit.
+#define KERNEL_STACK 16384
+
 static void check_frame(int fiber, const char *address, bool write, const void *pc)
 {
   const char *live = fiber == running->id       ? __builtin_frame_address(0)
                      : in_call(&threads[fiber]) ? fiber_paused_at(fiber)
                                                 : fiber_top(fiber);
+  if (fiber == running->id && address - live > KERNEL_STACK)
+    broken(NO_CRASH, "%s needs more stack than the kernel's %d KiB, at %s.", who(),
+           KERNEL_STACK / 1024, place_name(pc));
   if (address < live)
     broken(
         NO_CRASH,

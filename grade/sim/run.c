@@ -108,8 +108,7 @@ __attribute__((weak)) void policy_state(void)
 // do not know of states, they do not know of open processes either.
 static bool policy_applies(void)
 {
-  return view_count() <= MAX_BUFFERS && script_now->nhash <= MAX_BUFFERS &&
-         (!script_now->open || policy_has_states);
+  return view_count() <= MAX_BUFFERS && (!script_now->open || policy_has_states);
 }
 
 void check_transfer(int index, bool read)

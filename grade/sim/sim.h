@@ -12,8 +12,9 @@
 //   model, calls, barrier, crash,    the rules; policy's are apart from the rest
 //     structure, races, policy
 //   view                             all that is known of the cache's insides
-//   report, story, state, coverage,  what is printed
-//     text, places
+//   report, story, differences,      what is printed
+//     blame, state, coverage, text,
+//     places
 //   export, changes                  what `make trace` draws
 #pragma once
 

@@ -170,7 +170,8 @@ void thread_note_caller(const void *pc)
 
 void thread_note_return(void)
 {
-  callers[running->id + 1].count--;
+  struct callers *own = &callers[running->id + 1];
+  own->count -= own->count > 0; // a story may begin in the middle of a call
 }
 
 bool holding(const struct spinlock *lock)
@@ -308,6 +309,8 @@ void panic_at(const char *file, int line, const char *format, ...)
   vsnprintf(message, sizeof message, format, args);
   va_end(args);
 
+  if (running)
+    SEEN_AT_CALLER();
   broken(rule_asserted(file, message), "%s panics at %s:%d: %s.",
          running ? running->name : "The cache", file, line, message);
 }
@@ -319,6 +322,8 @@ void kernel_printf(const char *format, ...)
   va_start(args, format);
   vsnprintf(message, sizeof message, format, args);
   va_end(args);
+  if (running)
+    SEEN_AT_CALLER();
   tell("prints \"%.*s\"", (int)strcspn(message, "\n"), message);
 }
 
