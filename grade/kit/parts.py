@@ -25,7 +25,8 @@ def _play(grading: Grading, path: str, policy: bool) -> None:
     ran = grading.sim("play", *(["--checks", "all"] if policy else []), path)
     if ran.status != 0:
         title = ran.output.partition("\n")[0]
-        last_step = re.split(r"\n\n(?=[^\s.]+: |run |finish |fail )", ran.output)[-1]
+        step = rf"\n\n(?=[^\s.]+: |run |finish |fail |{re.escape(path)}:\d+: )"
+        last_step = re.split(step, ran.output)[-1]
         raise Lost(f"the states in {path} ({title})", last_step,
                    f"make play{' CHECKS=all' if policy else ''} SCRIPT={path}")
 
