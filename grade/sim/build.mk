@@ -18,9 +18,11 @@ HOST_IS_CLANG := $(findstring clang,$(shell $(CC) --version 2> /dev/null))
 # Only recent versions of addr2line read DWARF 5.
 SIM_CFLAGS += -gdwarf-4
 
-# Optimize the cache only so far that line numbers are exact and GDB can print the variables:
-# clang's -Og already merges the code of two lines. GCC's anchors would defeat gather.awk.
-WATCH := $(if $(HOST_IS_CLANG),-O0,-Og -fno-section-anchors) -fstack-protector-strong
+# Optimize the cache only so far that line numbers are exact and GDB can print the variables.
+# Clang must be told not to merge the code of two lines. GCC's anchors would defeat gather.awk.
+UNMERGED := -fno-optimize-sibling-calls \
+  $(foreach way,enable-tail-merge simplifycfg-sink-common simplifycfg-hoist-common,-mllvm -$(way)=false)
+WATCH := -Og $(if $(HOST_IS_CLANG),$(UNMERGED),-fno-section-anchors) -fstack-protector-strong
 
 # With fixed addresses, every run of the checker meets the same states.
 SIM_LDFLAGS := $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)

@@ -50,6 +50,7 @@ function note_flow(n, op, operands) {
 
 { line[NR] = $0 }
 
+$1 ~ /^[A-Za-z_].*:$/ && $1 !~ /^L/ { in_prologue = 1 }
 $1 ~ /:$/ { label[substr($1, 1, length($1) - 1)] = count + 1 }
 
 $1 ~ /^[a-z]/ && $1 !~ /:$/ {
@@ -64,6 +65,9 @@ $1 ~ /^[a-z]/ && $1 !~ /:$/ {
       effect[count, r] = sets($1, operands, r) ? "sets" : "reads"
   if (x86 && $1 == "subq" && operands ~ /^\$[0-9]+,%rsp$/)
     frame_size[NR] = substr(operands, 2) + 0
+  if (x86 && $1 == "pushq" && operands == "%rax" && in_prologue)
+    line[NR] = "\tpushq $0" # clang's way to make a frame of one word
+  in_prologue = in_prologue && ($1 == "pushq" || operands == "%rsp,%rbp")
   if (x86 && operands == "%rsp,%rbp")
     nregisters = 5 # the sixth is a frame pointer
 }
