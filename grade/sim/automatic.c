@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "automatic.h"
+#include "blame.h"
 #include "commands.h"
 #include "model.h"
 #include "pace.h"
@@ -114,6 +115,7 @@ static const struct fault *play_once(bool prints_effects, long inspects_from,
                                      long tells_from)
 {
   now = (struct playing){prints_effects, inspects_from, tells_from, .line = 1};
+  telling = tells_from == 0; // the fault is in the making of the pool
   const struct outcome *outcome = run_schedule(script, (struct driver){.drive = drive});
   transfer_watcher = NULL;
   telling = false;
@@ -138,13 +140,21 @@ static void explain(const struct fault *fault)
     inspects_from = now.events - (view_count() + script->nhash + model.nblocks) / 8 - 1;
     fault = play_once(false, inspects_from, NEVER);
   }
+  long last = now.events;
   printf("\n");
   print_verdict(fault);
+
+  rehearsing = true; // only a story can say which line to blame
+  fault = play_once(false, inspects_from, last);
+  story_end();
+  rehearsing = false;
   if (fault->rule != NO_FAULT)
     print_fault(fault);
-  if (now.events > 0) {
+  else
+    print_last_change();
+  if (last > 0) {
     printf("\nWhat happens last:\n");
-    play_once(false, inspects_from, now.events);
+    play_once(false, inspects_from, last);
     story_end();
   }
 }

@@ -163,9 +163,13 @@ static const struct deed *last_change(const char *words, bool by_process)
   return in_given_code;
 }
 
-// The thread with whose name a fault's words begin, or NULL.
+// The thread that a fault's words are about, or NULL.
 static const struct proc *subject_of(const char *detail)
 {
+  const char *after_steps = strstr(detail, " steps, ");
+
+  if (after_steps)
+    detail = after_steps + strlen(" steps, ");
   for_each_thread (thread)
     if (in_call(thread) &&
         strncmp(detail, text("%s ", thread->name), strlen(thread->name) + 1) == 0)
@@ -221,15 +225,20 @@ void print_last_change(void)
     point_at_last_step(&last_step);
 }
 
-// The interrupt puts an aged buffer where the process that wrote it has asked.
 static bool blame_the_past(const struct fault *fault)
 {
   const struct proc *thread = at_fault.thread;
+  const struct deed *latest = last_change(NULL, false);
+  bool gets_wrong_buffer = fault->rule == RIGHT_BLOCK || fault->rule == ONE_OWNER;
 
-  return point_at_change(last_change(fault->detail, fault->rule == AGED_FIRST)) ||
-         (thread && thread->id != NOBODY &&
-          point_at_last_step(&last_steps[thread->id])) ||
-         point_at_change(last_change(NULL, false)) || point_at_last_step(&last_step);
+  // The interrupt puts an aged buffer only where the process that wrote it has asked.
+  if (point_at_change(last_change(fault->detail, fault->rule == AGED_FIRST)))
+    return true;
+  if (gets_wrong_buffer && latest && latest->thread == thread)
+    return point_at_change(latest);
+  if (thread && thread->id != NOBODY && point_at_last_step(&last_steps[thread->id]))
+    return true;
+  return point_at_change(latest) || point_at_last_step(&last_step);
 }
 
 void print_blame(const struct fault *fault)

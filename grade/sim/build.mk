@@ -24,6 +24,9 @@ UNMERGED := -fno-optimize-sibling-calls \
   $(foreach way,enable-tail-merge simplifycfg-sink-common simplifycfg-hoist-common,-mllvm -$(way)=false)
 WATCH := -Og $(if $(HOST_IS_CLANG),$(UNMERGED),-fno-section-anchors) -fstack-protector-strong
 
+# The host has room for a local array that would overflow the kernel's whole stack.
+WATCH += $(if $(HOST_IS_CLANG),-Wframe-larger-than=16384 -Werror=frame-larger-than,-Werror=frame-larger-than=16384)
+
 # With fixed addresses, every run of the checker meets the same states.
 SIM_LDFLAGS := $(if $(filter Linux,$(HOST_SYSTEM)),-no-pie)
 
@@ -80,7 +83,7 @@ check: $(SIM) ## Search the cache for races. Takes CHECKS=safety SEED=n SEEDS=co
 
 play: $(SIM) ## Play SCRIPT=file on the real cache, and print each state
 	$(if $(SCRIPT),,$(error Say which script to play, as in `make play SCRIPT=$(word 3,$(FIGURES))`))
-	$(Q)$(SIM) play $(call quote,$(value SCRIPT))
+	$(Q)$(SIM) play $(if $(CHECKS),--checks $(CHECKS)) $(call quote,$(value SCRIPT))
 
 ifeq ($(EX),)
 # $(SIM) first, so that the makes which run side by side find the shared objects built.

@@ -7,15 +7,18 @@
 #include "races.h"
 #include "run.h"
 #include "story.h"
+#include "view.h"
 
-#define SHORT_STORY  30 // lines. A longer one has rounds that differ in numbers cut too
+#define SHORT_STORY  12 // lines. In a longer one, rounds may differ in their numbers
 #define MAX_LINES    60 // or else the middle is left out
 #define LONGEST_LOOP 60
+#define MAX_LOOKS    2000000 // at a buffer: each line about changes takes a look at all
 
 bool telling, rehearsing;
 
 static char **lines;
 static int nlines, room;
+static long looks_left;
 static bool wrote; // since the changes were last told
 static void (*rules_watcher)(const void *address, bool write);
 
@@ -39,6 +42,7 @@ void story_begin(void)
     blame_reset();
   }
   differences_begin();
+  looks_left = MAX_LOOKS;
 }
 
 // ---- Printing ----
@@ -87,7 +91,8 @@ static void fold_loops(bool but_for_numbers)
 {
   for (int start = 0; start < nlines; start++) {
     for (int length = 1; length <= LONGEST_LOOP; length++) {
-      int times = repeats(start, length, but_for_numbers);
+      // Of rounds that differ, the last is kept as well: it may be the one that fails.
+      int times = repeats(start, length, but_for_numbers) - but_for_numbers;
       if (times * length > 1 && times > but_for_numbers) {
         fold(start, length, times, but_for_numbers);
         start += length;
@@ -173,7 +178,11 @@ void tell_differences(void)
 {
   wrote = false;
   if (in_thread()) {
-    differences_tell();
+    if (looks_left > 0) {
+      differences_tell();
+      if ((looks_left -= view_count()) <= 0)
+        add_line("  From here on, the story leaves out what is changed.");
+    }
     if (in_call(running))
       blame_note_step(site_of(running));
   }
