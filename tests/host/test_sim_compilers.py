@@ -17,7 +17,7 @@ from sim.edits import read_edit, write_overlay
 CLANG = pytest.mark.needs("clang")
 WRONG = sorted(path.stem for path in ROOT.glob("grade/sim/wrong/*.txt"))
 FEW = ["CHECKS=safety", "SEEDS=20", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
-SCATTER = "SANITIZE=-fsanitize=address,undefined -fdata-sections -Wl,--sort-section=name"
+SCATTER = ["SANITIZE=-fsanitize=thread -fdata-sections", "SIM_LDFLAGS=-Wl,--sort-section=name"]
 
 # A variable of each kind that a compiler may give a section of its own.
 VARIABLES = """
@@ -114,7 +114,7 @@ def test_each_schedule_starts_with_every_variable_reset(trees, compiler, scatter
     (tree / folder / "bio/variables.c").write_text(VARIABLES)
     pool = (tree / "kernel/bio/pool.c").read_text()
     (tree / folder / "bio/pool.c").write_text(pool.replace("bool binit(", "bool shipped_binit("))
-    flags = [SCATTER] if scattered else []
+    flags = SCATTER if scattered else []
     assert "No safety rule was broken" in tree.check("check", f"BIO={folder}", *flags, *FEW)
 
 
@@ -145,7 +145,7 @@ def test_the_caches_mach_o_objects(tree, processor, monkeypatch):
 
     listing = subprocess.check_output(["llvm-nm", "-m", *objects], cwd=tree.path, text=True)
     places = {name: section for section, name in re.findall(r"\(__DATA,(\w+)\).* (\S+)\n", listing)
-              if "asan" not in name and section != "__const" and name.startswith("_")}
+              if section != "__const" and name.startswith("_")}
     assert set(places.values()) == {"cache_variables"}, places
     assert {"_static_zeroed", "_global_zeroed", "_bcache"} <= set(places)
 

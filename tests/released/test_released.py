@@ -18,7 +18,7 @@ from kit.policies import traces
 from kit.submission import read_submission
 from kit.versions import replacements, solution
 from replay import cache_misses
-from sim.edits import edited_files, read_edit, shipped
+from sim.edits import edited_files, read_edit, shipped, write_overlay
 
 FREELIST, POLICY = "kernel/bio/freelist.c", "kernel/bio/policy.c"
 FEW = ("CHECKS=safety", "SEEDS=5", "SCENARIOS=")
@@ -145,6 +145,19 @@ def test_a_replay_line_still_replays(tree):
     story = tree.make(*words).output  # the policy rules reject FIFO
     [again] = re.findall(r"make check BIO=grade/exercises/fifo/solution (REPLAY=\S+)", story)
     assert "Broken policy rule" in tree.make(*words, again.replace("'", "")).output
+
+
+def released_replays():
+    lines = Path(__file__).with_name("replays.txt").read_text().splitlines()
+    return [pytest.param(*line.split(maxsplit=2), id=line.split()[0],
+                         marks=[pytest.mark.soak] * (number % 12 > 0))
+            for number, line in enumerate(lines)]
+
+
+@pytest.mark.parametrize("name, rule, words", released_replays())
+def test_a_line_that_the_release_printed_breaks_the_same_rule(tree, name, rule, words):
+    write_overlay(read_edit(ROOT / f"grade/sim/wrong/{name}.txt"), tree / "mine")
+    assert f" rule ({rule})" in tree.make("check", "BIO=mine", *words.split()).output
 
 
 def test_import_replay_needs_only_grade_on_the_path():

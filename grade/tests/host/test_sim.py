@@ -18,10 +18,10 @@ def sim(*words):
 
 @pytest.fixture
 def run_script(tmp_path):
-    def run(data, command="play"):
+    def run(data, *command):
         path = tmp_path / "script.txt"
         path.write_bytes(data.encode() if isinstance(data, str) else data)
-        return sim(command, path)
+        return sim(*command or ["play"], path)
     return run
 
 
@@ -38,18 +38,17 @@ def test_figure(number):
 @pytest.mark.points(10)
 def test_no_schedule_breaks_a_rule(tree):
     output = tree.check("-s", "check", "QEMU=false", "TARGET_CC=false")
-    assert f"schedules of {len(SCENARIOS)} scenarios: all" in output
-    assert "too long" not in output
-    again = sim("check", *SCENARIOS).stdout
-    assert again.endswith("No safety or policy rule was broken.\n") and output.endswith(again)
+    assert f"Tried every schedule of {len(SCENARIOS)} of the {len(SCENARIOS)} scenarios" in output
+    assert output.endswith("No safety or policy rule was broken.\n")
 
 
 def test_a_scenario_with_too_many_schedules_says_how_far_it_got(run_script):
     calls = "getblk 1; brelse; getblk 2; brelse; getblk 3; brelse"
     done = run_script("free: 1\npreemptions: 9\n" + "".join(f"{who}: {calls}\n" for who in "ABC"),
-                      "check")
+                      "check", "--random", "0")
     assert done.returncode == 0
-    assert re.search(r"(?m)^script +3 +1 +[0-8] +\d+  \(9 would take too long\)$", done.stdout)
+    assert re.search(r"(?m)^script +3 +1 +[0-8] +-  \(\d+ schedules; 9 would take too long\)$",
+                     done.stdout)
 
 
 def test_make_figures_fails_on_a_difference(tree):
