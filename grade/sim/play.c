@@ -1,6 +1,7 @@
 // make play: a script's lines in order. A process runs until its call returns or it
 // sleeps; once woken, it waits for a "run" line, so the script decides every race.
 #include "automatic.h"
+#include "blame.h"
 #include "commands.h"
 #include "export.h"
 #include "state.h"
@@ -74,6 +75,8 @@ static void compare(const struct action *action)
                  action->label);
   if (strcmp(actual, action->expected) == 0)
     return;
+  if (differences == 0)
+    print_last_change();
   printf("%s:%d: expected \"%s: %s\", but found \"%s: %s\"\n", script.path, action->line,
          action->label, action->expected, action->label, actual);
   differences++;
