@@ -129,6 +129,10 @@ class Hunt:
             return replace(self.record(mutant), object=bench.object_code(mutant.path), basis=basis)
 
         list(self._spread(work, [one for one in self.mutants if self.record(one).basis != basis]))
+        self._find_twins()
+
+    def _find_twins(self) -> None:
+        self._twins.clear()
         for mutant in self.mutants:
             if (code := self.record(mutant).object) not in (BROKEN, *self._right):
                 self._twins.setdefault(code, []).append(mutant)
@@ -160,4 +164,9 @@ class Hunt:
             lost = bench.mark(self._likeliest_first(mutant, self._owed(mutant)), record,
                               self._versions[mutant], self._options.seconds)
             return Record(BROKEN, record.basis) if lost and lost.expected == COMPILES else record
-        return self._spread(work, mutants)
+
+        while mutants:  # if the build refuses one, its next twin stands for the rest
+            twins = [twin for mutant in mutants for twin in self.twins(mutant)[1:]]
+            yield from self._spread(work, mutants)
+            self._find_twins()
+            mutants = [twin for twin in self.to_try(twins) if twin in twins]
