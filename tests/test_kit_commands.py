@@ -161,7 +161,7 @@ def test_a_small_class(tmp_path):
     assert {name: row["score"] for name, row in rows.items()} == {
         "Zoë B": "6", "'007": "0", "'=1+1": "0", "sam.c": "0", "sam.zip": "0", "link": "0"}
     for name, words in {"Zoë B": "Parce qu'elle dort. é", "'007": "round and round",
-                        "'=1+1": "does not compile", "sam.c": "wild pointer",
+                        "'=1+1": "does not compile", "sam.c": "outside any object",
                         "link": "is a link", "sam.zip": "not an archive"}.items():
         assert words in (output / rows[name]["report"]).read_text()
     assert [line.split()[0] for line in progress] == [f"[{n}/6]" for n in range(1, 7)]
@@ -281,7 +281,9 @@ def test_the_autograder_has_hidden_parts_and_no_solution(gradescope):
 
 def test_the_autograder_on_a_right_and_an_empty_submission(gradescope):
     right = autograde(gradescope, RIGHT, STAGES="host")
-    assert right["score"] == 95 and "85/85, without the hidden" in right["output"], right
+    points = sum(part.points for part in load("getblk").parts if part.stage < Stage.QEMU)
+    assert right["score"] == points + 10, right
+    assert f"{points}/{points}, without the hidden" in right["output"], right
     assert [test["visibility"] for test in right["tests"]].count("after_published") == 2
     empty = autograde(gradescope, None, STAGES="host")
     assert empty["score"] == 0 and "it is empty" in empty["output"]
