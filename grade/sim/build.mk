@@ -24,6 +24,9 @@ UNMERGED := -fno-optimize-sibling-calls \
   $(foreach way,enable-tail-merge simplifycfg-sink-common simplifycfg-hoist-common,-mllvm -$(way)=false)
 WATCH := -Og $(if $(HOST_IS_CLANG),$(UNMERGED),-fno-section-anchors) -fstack-protector-strong
 
+# Clang's trap for a null pointer has no line, and the access itself has.
+WATCH += $(if $(HOST_IS_CLANG),-fno-sanitize=null -fno-delete-null-pointer-checks)
+
 # The host has room for a local array that would overflow the kernel's whole stack.
 WATCH += $(if $(HOST_IS_CLANG),-Wframe-larger-than=16384 -Werror=frame-larger-than,-Werror=frame-larger-than=16384)
 

@@ -3,7 +3,10 @@
 #include <signal.h>
 #include <sys/time.h>
 
+#include "places.h"
 #include "run.h"
+
+#define NEAR_NULL 4096
 
 static const void *interrupted_at(const ucontext_t *context)
 {
@@ -23,18 +26,23 @@ static const void *interrupted_at(const ucontext_t *context)
 
 static void on_crash(int signal, siginfo_t *info, void *context)
 {
-  (void)info;
+  bool trapped = signal != SIGSEGV && signal != SIGBUS;
+
   if (!in_schedule)
     _Exit(128 + signal);
   // The undefined-behaviour sanitizer reports by an illegal instruction or a trap.
   const char *what =
-      signal == SIGSEGV || signal == SIGBUS
-          ? "follows a wild pointer"
-          : "uses a null pointer, overflows, divides by zero or indexes too far";
+      trapped || (signal == SIGSEGV && info->si_code == SEGV_MAPERR &&
+                  (size_t)info->si_addr < NEAR_NULL)
+          ? "uses a null pointer, overflows, divides by zero or indexes too far"
+          : "follows a wild pointer";
   if (!running)
     broken(NO_CRASH, "The checker meets a wild pointer that the cache has left in a lock "
                      "or in the pool.");
-  if (signal != SIGSEGV && signal != SIGBUS)
+  if (trapped && !has_line(interrupted_at(context))) // clang merges a function's traps
+    broken(NO_CRASH, "%s %s, soon after %s.", running->name, what,
+           place_name(running->pc));
+  if (trapped)
     running->pc = interrupted_at(context);
   broken(NO_CRASH, "%s %s, at %s.", running->name, what, place_name(running->pc));
 }

@@ -101,6 +101,11 @@ static const struct place *place_of(const void *pc)
   return &known->place;
 }
 
+bool has_line(const void *pc)
+{
+  return place_of(pc)->line > 0;
+}
+
 const char *line_name(const struct place *place)
 {
   return !place ? "" : place->line ? text("%s:%d", place->file, place->line) : "?";

@@ -29,5 +29,6 @@ static inline bool is_students(struct site site)
 // handout's exercise, if this is one.
 extern const char student_files[], exercise_name[];
 
+bool has_line(const void *pc);
 const char *line_name(const struct place *place); // "getblk.c:31"
 const char *source_of(const struct place *place); // the line's text, or NULL
