@@ -77,7 +77,8 @@ def long_lists(dice: Dice, pool: int) -> Workload:
     def area(number: int, count: int = MOST_AHEAD, stride: int = 1) -> Run:
         return Run(1000 * number + dice.between(1, 99), count, stride)
 
-    steps: list[Step] = [read_ahead(Run(5)), read_ahead(Run(5))]
+    steps: list[Step] = [read_ahead(Run(500)), read_ahead(Run(500), Run(501)),
+                         read_ahead(Run(501), times=2)]
     for number, count in enumerate((1, 5, 9, 17, 33, 65, MOST_AHEAD)):
         run = area(number, count + 1)
         steps += [read_ahead(run.part(0), run.part(1, count)), read(run.part(1, count))]

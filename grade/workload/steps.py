@@ -107,8 +107,8 @@ def write(blocks: Run, how: str = "bdwrite") -> Use:
     return Use("getblk", blocks, how)
 
 
-def read_ahead(block: Run, *ahead: Run) -> Use:
-    return Use("breada", block, "brelse", ahead)
+def read_ahead(block: Run, *ahead: Run, times: int = 1) -> Use:
+    return Use("breada", block, "brelse", ahead, times)
 
 
 def take_empty(times: int = 1) -> Use:

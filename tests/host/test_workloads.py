@@ -249,6 +249,13 @@ def test_the_books_cache_passes(tree, seed):
 
 
 @pytest.mark.soak
+def test_a_handout_compares_with_its_own_model(tree):
+    tree.check("handout", "EX=clock")
+    found = tree.make("-C", "build/handout/clock", "workloads")
+    assert found.status != 0 and 'expected "evicted:' in found.output
+
+
+@pytest.mark.soak
 @pytest.mark.parametrize("edit", sorted((ROOT / "grade/sim/right").glob("*.txt")),
                          ids=lambda path: path.stem)
 def test_another_right_cache_passes(tree, edit):
