@@ -1,5 +1,6 @@
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, every_size, keeps_policy,
-                 like_the_model, play, safety, survives_a_crowd)
+from kit import (Exercise, Grading, Lost, Part, Stage, all_of, boots, check, every_size,
+                 keeps_policy, like_the_model, play, safety, survives_a_crowd)
+from kit.patience import overtaken
 
 BLOCKS = 200
 CONTENTS = b"".join(b"%15d\n" % line for line in range(64 * BLOCKS))
@@ -28,8 +29,9 @@ EXERCISE = Exercise(
     parts=[
         play("writes one device's delayed blocks", 10,
              "tests/one-device.txt", "tests/nothing-to-do.txt", "tests/only-selected.txt"),
-        play("covers busy buffers and writes under way", 10,
-             "tests/busy.txt", "tests/in-flight.txt", "tests/past-the-busy.txt"),
+        all_of(play("covers busy buffers and writes under way", 10,
+                    "tests/busy.txt", "tests/in-flight.txt", "tests/past-the-busy.txt"),
+               overtaken("bflush", "writing: 1", start="delayed: 1")),
         play("later writers cannot hold it up", 10,
              "tests/later-block.txt", "tests/delayed-again.txt"),
         play("buffers return to their places", 10, "tests/keeps-order.txt", "tests/flusher.txt"),

@@ -25,7 +25,7 @@ EXERCISE = Exercise(
     parts=[
         play("starts every read, and waits for one", 15, "tests/two-reads.txt", "tests/a-list.txt",
              "tests/block-0.txt"),
-        play("reads ahead after a hit", 10, "tests/first-cached.txt"),
+        play("reads ahead after a hit", 10, "tests/first-cached.txt", "tests/empty-list.txt"),
         play("reads no block twice", 10, "tests/skips-cached.txt", "tests/on-its-way.txt",
              "tests/not-valid.txt", "tests/listed-twice.txt"),
         play("gives up when buffers are short", 10,

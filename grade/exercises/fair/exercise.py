@@ -1,20 +1,8 @@
-from kit import (Exercise, Grading, Part, Stage, all_of, boots, check, every_size, keeps_policy,
-                 like_the_model, play, safety, survives_a_crowd)
+from dataclasses import replace
 
-LONG_LINE = "build/long-line.txt"
-ROUNDS = 2**16 // 4 + 9
-
-
-def long_line(grading: Grading) -> None:
-    """The search of states gives up long before a ticket of 16 bits wraps around. Here each
-    process lets go of the only buffer, and at once joins the line again."""
-    turns = ["getblk 1", *(f"brelse; getblk {turn % 2}" for turn in range(ROUNDS)), "brelse"]
-    (grading.tree / "build").mkdir(exist_ok=True)
-    (grading.tree / LONG_LINE).write_text(
-        "title: four processes keep a line going\npace: automatic\npool: 1\nqueues: 1\n"
-        + "".join(f"P1..P4: {turn}\n" for turn in turns) + "settle\n")
-    play("", 0, LONG_LINE, policy=True).test(grading)
-
+from kit import (Exercise, Stage, all_of, boots, check, every_size, keeps_policy, like_the_model,
+                 play, safety, survives_a_crowd)
+from kit.patience import long_line
 
 EXERCISE = Exercise(
     title="a getblk in which no process starves",
@@ -31,7 +19,8 @@ EXERCISE = Exercise(
               policy=True),
         safety(5),
         keeps_policy("no starving in a crowd", 10, ["tests/second-*.txt", "tests/open-*.txt"]),
-        Part("no starving after 65,536 calls", 5, Stage.CHECKER, long_line),
+        replace(long_line([0, 1], policy=True), name="no starving after 65,536 calls", points=5,
+                stage=Stage.CHECKER),
         every_size(5),
         like_the_model("like the model in long workloads", 5),
         boots(5),

@@ -1,4 +1,6 @@
-from kit import Exercise, boots, check, every_size, keeps_policy, like_the_model, play, safety
+from kit import (Exercise, all_of, boots, check, every_size, keeps_policy, like_the_model, play,
+                 safety)
+from kit.patience import overtaken
 
 RIVALS = ["tests/rivals.txt", "tests/beside-a-reader.txt", "tests/old-block.txt", "empty-buffer"]
 
@@ -9,7 +11,8 @@ EXERCISE = Exercise(
         play("takes the oldest buffer, and forgets its block", 15, "tests/oldest.txt"),
         play("the buffer comes back empty", 10, "tests/given-back.txt"),
         play("starts delayed writes, and goes on", 15, "tests/delayed.txt"),
-        play("sleeps until a buffer is free", 15, "tests/none-free.txt"),
+        all_of(play("sleeps until a buffer is free", 15, "tests/none-free.txt"),
+               overtaken("geteblk", "A: holds -")),
         check("safe among rivals", 15, RIVALS, guards_qemu=True),
         safety(10),
         keeps_policy("keeps getblk's policy", 5, RIVALS),

@@ -1,5 +1,6 @@
-from kit import (Exercise, Part, boots, check, every_size, keeps_policy, like_the_model, safety,
-                 survives_a_crowd)
+from kit import (Exercise, Part, all_of, boots, check, every_size, keeps_policy, like_the_model,
+                 safety, survives_a_crowd)
+from kit.patience import overtaken
 
 
 def race(name: str, scenario: str) -> Part:
@@ -15,7 +16,8 @@ EXERCISE = Exercise(
         race("waiting for a busy block", "busy-block"),
         race("meeting a delayed write", "quick-write"),
         race("forgetting a block", "freed-block"),
-        safety(15),
+        all_of(safety(15), check("", 0, ["tests/forget-both.txt"]),
+               overtaken("bforget 1", "free: -")),
         keeps_policy("keeps the book's policy", 5),
         every_size(5),
         like_the_model("like the model in long workloads", 5),

@@ -1,5 +1,6 @@
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, every_size, like_the_model, play,
-                 safety, survives_a_crowd)
+from kit import (Exercise, Grading, Lost, Part, Stage, all_of, boots, every_size, like_the_model,
+                 play, safety, survives_a_crowd)
+from kit.patience import long_line, overtaken
 
 
 def writes_without_a_sync(grading: Grading) -> None:
@@ -22,10 +23,11 @@ EXERCISE = Exercise(
         play("only the service thread calls the driver", 12, "tests/service.txt"),
         play("the last release writes", 10, "tests/last-release.txt"),
         play("an earlier release does not", 10, "tests/earlier-release.txt"),
-        play("a buffer with users is not reused", 11,
-             "tests/counted.txt", "tests/in-order.txt", "tests/ring.txt"),
+        all_of(play("a buffer with users is not reused", 11, "tests/counted.txt",
+                    "tests/in-order.txt", "tests/ring.txt", "tests/after-geteblk.txt"),
+               overtaken("getblk 2", "A: holds 2"), long_line([1])),
         play("an uncommitted block waits", 6, "tests/locked.txt"),
-        play("a flush does not wait for the line", 8, "tests/flush.txt"),
+        play("a flush does not wait for the line", 8, "tests/flush.txt", "tests/after-flush.txt"),
         safety(15),
         every_size(5),
         like_the_model("like the model in long workloads", 5),
