@@ -6,7 +6,7 @@ move blocks about and add a little to counts: what each reaches is the same for 
 
 from .dice import Dice
 from .steps import (DEFAULT_POOL, DEVICES, DISK_BLOCKS, LONGEST_LIST, MOST_AHEAD, Call, During,
-                    Run, Step, Workload, flush, read, read_ahead, take_empty, wait, write)
+                    Run, Step, Use, Workload, flush, read, read_ahead, take_empty, wait, write)
 
 WIDTHS = (7, 8, 15, 16, 31, 32)  # in bits, of the types that a counter may be kept in
 
@@ -172,3 +172,11 @@ def many_uses(dice: Dice, limit: int) -> Workload:
     return Workload(f"uses-{limit}", "very many uses of one block", 3, 2, [
         read(hot), read(warm, 5), read(cold, 4), read(hot, limit + 1), read(Run(40)), read(warm),
         read(Run(50, 3)), read(hot)])
+
+
+def long_line(dice: Dice) -> Workload:
+    """For the designs that serve waiters in turn, whose tickets may wrap."""
+    block = Run(dice.between(1, 99))
+    turn = During("held", (Use("bread", block, "brelse", crowd=8),), block)
+    return Workload("long-line", "more waits for one buffer than 16 bits can count", 1, 1,
+                    [turn] * past(2**13, dice))

@@ -55,7 +55,7 @@ def _cost(lines: Sequence[str], verdict: _Verdict) -> int:
         line for line in lines if not line.startswith(("expect", "P1"))))
     work = (sum(abs(int(last) - int(first)) // int(by or 1) for first, last, by in spans)
             + sum(int(line.split()[0]) for line in lines if line[0].isdigit()))
-    return 1 + work // 4000 + 20 * (verdict.why == "endless-loop")
+    return 1 + work // 4000 + len(lines) // 1000 + 20 * (verdict.why == "endless-loop")
 
 
 def _report(lines: Sequence[str], said: Sequence[str]) -> str:

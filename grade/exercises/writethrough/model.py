@@ -1,6 +1,7 @@
 """What the long workloads expect. README.md has the rules."""
 
-from workload import Buffer, Cache
+from workload import Buffer, Cache, Dice, Workload
+from workload.shapes import long_line
 
 
 class WriteThrough(Cache):
@@ -18,6 +19,10 @@ class WriteThrough(Cache):
 
     def bdflush_wake(self) -> None:
         pass
+
+    @staticmethod
+    def own_workloads(dice: Dice) -> list[Workload]:
+        return [*Cache.own_workloads(dice), long_line(dice)]
 
 
 READINGS = [WriteThrough]
