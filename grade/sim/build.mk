@@ -72,7 +72,8 @@ CHECK_FLAGS = --command $(call quote,$(CHECK_AGAIN)) $(if $(CHECKS),--checks $(C
   $(if $(PREEMPTIONS),--preemptions $(PREEMPTIONS)) $(if $(REPLAY),--replay $(call quote,$(REPLAY)))
 
 # GDB=1 asks for the host's debugger; for `make gdb`, GDB names the RISC-V one.
-UNDER_GDB = $(if $(filter 1,$(GDB)),gdb -q -nx -ex 'break rule_broken' -ex run -ex 'up 2' --args)
+UNDER_GDB = $(if $(filter 1,$(GDB)),gdb -q -nx -ex 'set environment SIM_UNDER_GDB=1' \
+  -ex 'break rule_broken' -ex run -ex 'up 2' --args)
 
 .PHONY: sim figures check play mutants
 

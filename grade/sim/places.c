@@ -159,7 +159,7 @@ struct site site_of(const struct proc *thread)
     frames[count++] = place_of(callers->pcs[i]);
   if (thread->pc)
     frames[count++] = place_of(thread->pc);
-  if (count == 0)
+  if (count == 0 || (!in_call(thread) && count == 1 && is_library(frames[0])))
     return (struct site){0};
 
   for (int i = 0; i < count; i++) {

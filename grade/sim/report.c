@@ -59,7 +59,8 @@ static void print_heading(const struct script *script, const struct schedule *sc
 
 enum rule tell_schedule(const struct script *script, const struct schedule *schedule)
 {
-  print_heading(script, schedule);
+  if (!getenv("SIM_UNDER_GDB")) // which should stop once, when the story has been told
+    print_heading(script, schedule);
   print_scenario(script);
   printf("\nWhat happens:\n");
   const struct outcome *outcome = run_told(script, schedule);

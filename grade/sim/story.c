@@ -10,7 +10,7 @@
 #include "view.h"
 
 #define SHORT_STORY  12 // lines. In a longer one, rounds may differ in their numbers
-#define MAX_LINES    60 // or else the middle is left out
+#define MAX_LINES    44 // or else the middle is left out
 #define LONGEST_LOOP 60
 #define MAX_LOOKS    2000000 // at a buffer: each line about changes takes a look at all
 
