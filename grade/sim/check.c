@@ -88,7 +88,7 @@ static bool uses_states(const struct script *script)
 static void search_one(int i)
 {
   covered[i].reach = search(&scripts[i], most_states, &best);
-  if (covered[i].reach.states >= most_states)
+  if (covered[i].reach.too_many)
     most_states = MAX(most_states / 8, MIN(most_states, LEAST_STATES));
 }
 

@@ -83,6 +83,11 @@ bool fiber_reaches(const void *frame)
   return depth <= MAX_DEPTH;
 }
 
+size_t fiber_deepest(void)
+{
+  return deepest;
+}
+
 __attribute__((noinline)) static void leave_for(int to)
 {
   fibers[running].now.at = __builtin_frame_address(0);

@@ -25,6 +25,7 @@ char *fiber_paused_at(int fiber);
 
 // The running fiber has a frame of the cache's here. False if that is too deep.
 bool fiber_reaches(const void *frame);
+size_t fiber_deepest(void); // that a thread has reached, in bytes
 
 // A paused fiber's share of the state: see keep.h.
 void fiber_state(int fiber);

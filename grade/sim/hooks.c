@@ -101,14 +101,14 @@ void __tsan_func_entry(const void *caller)
 {
   if (!only_looking && !fiber_reaches(__builtin_frame_address(0)))
     report_endless_loop(CALLER);
-  if (telling && running && !only_looking)
-    thread_note_caller(caller);
+  if ((telling || rerunning) && running && !only_looking)
+    thread_note_caller(caller, __builtin_frame_address(0));
 }
 
 void __tsan_func_exit(void)
 {
-  if (telling && running && !only_looking)
-    thread_note_return();
+  if ((telling || rerunning) && running && !only_looking)
+    thread_note_return(CALLER);
 }
 
 _Noreturn void __stack_chk_fail(void)

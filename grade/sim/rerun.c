@@ -122,7 +122,9 @@ const struct outcome *rerun(const struct script *script, const struct schedule *
     run_schedule(script, (struct driver){judge_loop, false, given.version});
   telling = tells;
   checking_policy = with_policy;
+  rerunning = true;
   outcome = *run_schedule(script, (struct driver){drive_as_given, true, given.version});
+  rerunning = false;
   if (of_loop.rule != NO_FAULT && outcome.schedule.nmoves == given.nmoves)
     outcome.schedule.nlooping = given.nlooping;
   return &outcome;

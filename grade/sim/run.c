@@ -15,7 +15,7 @@
 
 const struct script *script_now;
 int schedule_version;
-bool in_schedule, retracing;
+bool in_schedule, retracing, rerunning;
 uint64 total_steps, register_mask;
 
 static struct outcome outcome;

@@ -64,6 +64,9 @@ extern int schedule_version;
 extern bool in_schedule;
 extern uint64 total_steps;
 
+// Set while a known schedule is run again, which is then looked at more closely.
+extern bool rerunning;
+
 // Set by a driver while it repeats moves that are known to leave the structure sound.
 extern bool retracing;
 

@@ -5,10 +5,12 @@
 // always a close cousin of that one, so only a few moves have to be made again.
 #include "search.h"
 #include "cycles.h"
+#include "fiber.h"
 #include "memory.h"
 #include "tidy.h"
 
-#define MAX_DEPTH (MAX_STEPS / 2) // which leaves room for a cycle
+#define MAX_DEPTH  (MAX_STEPS / 2) // which leaves room for a cycle
+#define DEEP_STACK 1024            // bytes
 
 static struct stop {
   uint state;
@@ -70,6 +72,12 @@ static void explore_state(uint state)
   }
 }
 
+// A state with deep stacks takes longer, so it counts as several.
+static bool is_too_much(void)
+{
+  return graph.nnodes * (1 + fiber_deepest() / DEEP_STACK) >= most_states;
+}
+
 static void drive(void)
 {
   uint state = 0;
@@ -82,9 +90,9 @@ static void drive(void)
   save_state(&path[0].saved);
   path[0].state = meet(0, 0, 0);
 
-  while (state < graph.nnodes && graph.nnodes < most_states &&
-         graph.nodes[state].depth < most_steps)
+  while (state < graph.nnodes && !is_too_much() && graph.nodes[state].depth < most_steps)
     explore_state(state++);
+  reach.too_many = state < graph.nnodes && is_too_much();
   reach.complete = state == graph.nnodes;
   reach.depth = reach.complete ? 0 : graph.nodes[state].depth;
   restore_state(&path[0].saved);
@@ -131,6 +139,7 @@ struct reach search(const struct script *script, uint most, struct finding *best
 {
   const struct outcome *outcome;
 
+  reach = (struct reach){0};
   most_states = most;
   most_steps = MIN(step_limit(best), MAX_DEPTH);
   do {

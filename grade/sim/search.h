@@ -5,7 +5,7 @@
 
 struct reach {
   uint states;
-  bool complete;
+  bool complete, too_many;
   int depth; // if not, every schedule of this many steps has been tried
 };
 

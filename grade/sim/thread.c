@@ -128,19 +128,26 @@ static void body(void)
   thread_pause(BETWEEN_CALLS);
 }
 
+// What is below `live` on the running thread's stack is gone, as of the return at `pc`.
+static void check_records(const char *live, const void *pc)
+{
+  const struct variable *list = memory_linked_to(fiber_bottom(running->id), live);
+
+  if (!list)
+    return;
+  running->pc = pc;
+  broken(NO_CRASH,
+         "%s returns from a function whose local record is still linked to `%s`.",
+         running->name, variable_name(list));
+}
+
 static void check_return(void)
 {
-  const struct variable *list =
-      memory_linked_to(fiber_bottom(running->id), fiber_top(running->id));
-
   tell_changes();
   if (running->nlocks > 0)
     broken(LOCK_USE, "%s returns from %s with a spinlock still held.", running->name,
            call_name(running->call));
-  if (list)
-    broken(NO_CRASH,
-           "%s returns from %s, but a record on its stack is still linked to `%s`.",
-           running->name, call_name(running->call), variable_name(list));
+  check_records(fiber_top(running->id), running->pc);
 }
 
 void thread_go_on(void (*invoke)(void))
@@ -160,17 +167,25 @@ const struct callers *callers_of(const struct proc *thread)
   return &callers[thread->id + 1];
 }
 
-void thread_note_caller(const void *pc)
+void thread_note_caller(const void *pc, const char *frame)
 {
   struct callers *own = &callers[running->id + 1];
-  if (own->count < (int)LENGTH(own->pcs))
+  if (own->count < (int)LENGTH(own->pcs)) {
     own->pcs[own->count] = pc;
+    own->frames[own->count] = frame;
+  }
   own->count++;
 }
 
-void thread_note_return(void)
+// The search sees a record that is left behind only later, when its place has been
+// reused.
+void thread_note_return(const void *pc)
 {
   struct callers *own = &callers[running->id + 1];
+
+  if (rerunning && running != &setup && own->count <= (int)LENGTH(own->frames))
+    check_records(own->count > 1 ? own->frames[own->count - 2] : fiber_top(running->id),
+                  pc);
   own->count -= own->count > 0; // a story may begin in the middle of a call
 }
 

@@ -70,11 +70,13 @@ void thread_pause(int state);
 // "any buffer", "block 5" or "the disk".
 const char *channel_name(const struct proc *sleeper);
 
-// While a story is told: where the thread's functions were called from, outermost first.
+// While a story is told or a schedule rerun: where the thread's functions were called
+// from, outermost first.
 struct callers {
   int count; // may exceed the array
   const void *pcs[32];
+  const char *frames[32]; // just below each function's own
 };
 const struct callers *callers_of(const struct proc *thread);
-void thread_note_caller(const void *pc);
-void thread_note_return(void);
+void thread_note_caller(const void *pc, const char *frame);
+void thread_note_return(const void *pc);

@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -194,7 +193,7 @@ WIPED = {
 @pytest.mark.parametrize("machine", WIPED)
 def test_only_a_register_that_is_not_read_again_is_wiped(machine):
     live, dead, code = WIPED[machine]
-    result = subprocess.check_output(["awk", "-v", f"machine={machine}", "-f", Path(SIM, "wipe.awk")],
+    result = subprocess.check_output(["awk", "-v", f"machine={machine}", "-f", SIM / "wipe.awk"],
                                      input=code, text=True)
     wipes = re.findall(r"\tand.*", result)
     assert len(wipes) == 1 and dead in wipes[0] and live not in wipes[0]
