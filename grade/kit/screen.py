@@ -19,7 +19,7 @@ PLAIN_DIRECTIVES = {"define", "undef", "if", "ifdef", "ifndef", "elif", "else", 
 # Assembly, code that runs unasked, ways round the checker, and ways to disguise these words.
 FORBIDDEN = re.compile(
     r"""\b_*asm_*\b | \b(?:_Pragma|__(?:asan|tsan|ubsan|cyg|cxa|sanitizer|wrap|real)_\w*)
-        | \bregister_mask\b | \b(?:u8|[uUL])?R(?=") | (?<=[^,\s])\s*(?:\#\#|%:%:)""", re.VERBOSE)
+        | \b(?:u8|[uUL])?R(?=") | (?<=[^,\s])\s*(?:\#\#|%:%:)""", re.VERBOSE)
 # In code that has no attribute, these are names like any other.
 ATTRIBUTE = re.compile(r"__attribute|(?:\[|<:)\s*(?:\[|<:)")
 FORBIDDEN_ATTRIBUTES = re.compile(
@@ -32,7 +32,6 @@ SERVICES = {"acquire", "release", "holding", "kernel_sleep", "wakeup", "clock_no
             "strlen", "strcmp", "strncmp"}
 FROM_THE_COMPILER = re.compile(
     r"_*(?:tsan_|ubsan_|stack_chk_|GLOBAL_OFFSET_TABLE_).*"
-    r"|register_mask"  # from grade/sim/wipe.awk
     r"|__[a-z]+[dt]i[23]"  # such as __popcountdi2
     r"|_*bzero|__cxa_atexit|__dso_handle|__chkstk_darwin")  # on macOS
 

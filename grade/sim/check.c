@@ -218,7 +218,7 @@ static void print_trace_command(const char *command)
 static void print_failure(const struct request *request)
 {
   best.outcome = *rerun(best.script, &best.outcome.schedule);
-  tell_failure(best.script, &best.outcome.schedule);
+  tell_schedule(best.script, &best.outcome.schedule);
   printf("\n");
   print_trace_command(request->command);
   printf("To see it again (add GDB=1 to stop in the debugger as the rule breaks):\n  %s",

@@ -10,7 +10,7 @@ struct request {
   int npaths;
   uint seed;           // of the first random scenario
   int nrandom;         // how many
-  int states;          // that the whole search may have
+  int states;          // that one scenario may have
   int preemptions;     // a bound for every scenario, or ANY to leave them their own
   const char *replay;  // "scenario:schedule"
   const char *command; // how the user would ask for this again
@@ -26,9 +26,6 @@ void print_fault(const struct fault *fault);
 
 // Runs the schedule again, and tells it. Returns the rule that it broke.
 enum rule tell_schedule(const struct script *script, const struct schedule *schedule);
-
-// The same for a schedule that is known to break a rule, with the fault first as well.
-void tell_failure(const struct script *script, const struct schedule *schedule);
 
 // notation.c
 void print_schedule(const struct schedule *schedule);

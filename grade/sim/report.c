@@ -80,8 +80,3 @@ enum rule tell_schedule(const struct script *script, const struct schedule *sche
     printf("No rule was broken.\n");
   return outcome->fault.rule;
 }
-
-void tell_failure(const struct script *script, const struct schedule *schedule)
-{
-  tell_schedule(script, schedule);
-}

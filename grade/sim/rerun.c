@@ -66,7 +66,7 @@ static bool repeats(void)
   int start = given.nmoves - given.nlooping;
 
   memory_begin_search();
-  register_mask = 0;
+  __tsan_register_mask = 0;
   tidy_model();
   if (!make_moves(0, given.nmoves))
     return false;

@@ -16,7 +16,7 @@
 const struct script *script_now;
 int schedule_version;
 bool in_schedule, retracing, rerunning;
-uint64 total_steps, register_mask;
+uint64 total_steps, __tsan_register_mask;
 
 static struct outcome outcome;
 static struct driver driver_now;
@@ -282,7 +282,7 @@ const struct outcome *run_schedule(const struct script *script, struct driver dr
 
   in_schedule = true;
   only_looking = retracing = false;
-  register_mask = ~0UL;
+  __tsan_register_mask = ~0UL;
   fiber_restart(SCHEDULER, scheduler_body);
   fiber_switch(SCHEDULER);
   in_schedule = false;

@@ -72,7 +72,7 @@ extern bool retracing;
 
 // A driver that compares states sets this to 0, which wipes the registers that the cache
 // has done with: see wipe.awk. Otherwise they are left for the debugger to show.
-extern uint64 register_mask;
+extern uint64 __tsan_register_mask;
 
 // Sets up the start state and calls the driver. The result lasts until the next call.
 const struct outcome *run_schedule(const struct script *script, struct driver driver);

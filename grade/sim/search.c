@@ -84,7 +84,7 @@ static void drive(void)
 
   graph_clear();
   memory_begin_search();
-  register_mask = 0;
+  __tsan_register_mask = 0;
   tidy_model();
   path_end = 0;
   save_state(&path[0].saved);

@@ -8,7 +8,7 @@
 BEGIN {
   x86 = machine ~ /^(x86_64|amd64)/
   apple = machine ~ /apple/
-  mask = (apple ? "_" : "") "register_mask" # in run.h
+  mask = (apple ? "_" : "") "__tsan_register_mask" # in run.h
   if (x86) {
     nregisters = split("bx 12 13 14 15 bp", names, " ")
     for (r = 1; r <= nregisters; r++) {

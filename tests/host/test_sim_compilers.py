@@ -154,4 +154,5 @@ def test_the_caches_mach_o_objects(tree, processor, monkeypatch):
     shutil.copy(tree / folder / "kernel/lib/list.c.o", tree / "build/sim/common/grader.c.o")
     monkeypatch.setenv("PATH", str(tree / "bin"), prepend=":")
     monkeypatch.setattr(sys, "platform", "darwin")
-    screen_objects(Sandbox(tree.path, isolated=False), ["kernel/bio/getblk.c"], "build/sim/common")
+    screen_objects(Sandbox(tree.path, isolated=False), ["kernel/bio/getblk.c"], "build/sim/common",
+                   "build/sim/shipped/sim")
