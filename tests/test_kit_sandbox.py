@@ -109,7 +109,8 @@ def test_input_need_not_be_read_and_does_not_block_output(own):
     'int a;\r#include "/a.h"', '__asm__(".incbin \\"/a\\"");', "#define A __as ## m__",
     "__attribute__((__constructor__)) void f(void) {}", '#pragma GCC optimize "O3"',
     "__attribute__((no_sanitize_address)) void f(void) {}", "static void __tsan_read4() {}",
-    "[[gnu::constructor]] void f(void) {}", "extern long __tsan_register_mask;", 'char *s = R"(")";'])
+    "[[gnu::constructor]] void f(void) {}", "extern long __tsan_register_mask;",
+    'char *s = R"(")";'])
 def test_source_that_reaches_past_the_compiler_is_refused(source):
     with pytest.raises(Lost, match="not allowed"):
         screen_sources({GETBLK: source.encode()})

@@ -65,7 +65,7 @@ static void read_scenarios(const struct request *request)
   for (int i = 0; i < request->npaths; i++) {
     script_read(&scripts[i], request->paths[i]);
     check_scenario(&scripts[i]);
-    if (request->preemptions != ANY)
+    if (request->preemptions != ANY && !scripts[i].open)
       scripts[i].preemptions = request->preemptions;
     if (cache_needs_its_thread)
       add_cache_thread(&scripts[i]);
@@ -233,7 +233,7 @@ int check(const struct request *request)
   schedules_left = SCHEDULES;
   run_stage(search_sound_disks, request, 0);
   run_stage(search_failing_disks, request, 0);
-  for (int bound = 0; bound <= 9; bound++)
+  for (int bound = 0; bound <= MAX_PREEMPTIONS; bound++)
     run_stage(explore_bound, request, bound);
   run_stage(search_open, request, 0);
   run_stage(sample_unfinished, request, 0);

@@ -14,7 +14,9 @@ static const char *remark(const struct script *script, const struct coverage *c)
 
   if (c->reach.complete)
     return "";
-  if (c->reach.states > 0)
+  if (c->reach.unrepeatable)
+    add_word(&words, "the cache has state that the checker cannot save;");
+  else if (c->reach.states > 0)
     add_word(&words, text("too many states: in full for %d steps;", c->reach.depth));
   if (c->bounds > 0)
     add_word(&words, text("%ld schedules;", c->schedules));
@@ -43,7 +45,7 @@ void print_coverage(const struct request *request, const struct script *scripts,
            remark(s, c));
     states += c->reach.states;
     complete += c->reach.complete;
-    given_up += c->reach.states && !c->reach.complete;
+    given_up += c->reach.too_many;
   }
   printf("\nTried every schedule of %d of the %d scenarios, in %ld states.\n", complete,
          request->npaths, states);

@@ -89,8 +89,8 @@ static void on_access(const char *address, size_t size, bool write, const void *
     running->just_called = false;
   if (access_watcher)
     access_watcher(address, write);
-  if (write || running->nlocks > 0 || !owner_may_read(address))
-    races_access(address, size, write);
+  if (write || holding(&bcache.lock) || !owner_may_read(address))
+    races_access(address, size, write, false);
 }
 
 void __tsan_init(void)
@@ -175,20 +175,29 @@ int __tsan_memcmp(const void *one, const void *other, size_t size)
 
 // ---- Atomic operations. Each is taken to be sequentially consistent. ----
 
-// Another thread may get in just before a change, unless the pool's lock keeps it out.
+// No thread of a scenario changes a knob.
+static bool is_knob(const void *address)
+{
+  const struct variable *variable = memory_variable(address);
+  return variable && strcmp(variable->name, "knobs") == 0;
+}
+
+// Another thread may get in just before.
 static void on_atomic(const void *address, size_t size, bool write, const void *pc)
 {
   if (only_looking || !check_bounds(address, size, write, pc) || is_statistic(address) ||
-      address == &bwatcher)
+      address == &bwatcher || (!write && is_knob(address)))
     return;
-  if (schedule_version > 1 && write) {
-    if (!running->just_called && !holding(&bcache.lock))
-      thread_pause(AT_WAKEUP);
+  if (schedule_version > 1) {
+    if (!running->just_called)
+      thread_pause(RUNNABLE);
     running->just_called = false;
   }
   races_receive(address);
-  if (write)
+  if (write) {
+    races_access(address, size, true, true);
     races_send(address);
+  }
 }
 
 #define UPDATE(bits, name, new_value)                                                    \

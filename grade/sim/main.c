@@ -58,6 +58,8 @@ static struct request read_request(int argc, char **argv)
     default: usage();
     }
   }
+  if (request.preemptions > MAX_PREEMPTIONS)
+    refuse("PREEMPTIONS may be at most %d; leave it out for no bound", MAX_PREEMPTIONS);
   request.paths = argv + optind;
   request.npaths = argc - optind;
   return request;

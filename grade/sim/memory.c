@@ -72,6 +72,11 @@ void memory_reset(void)
   used = 0;
 }
 
+size_t memory_of_variables(void)
+{
+  return variables_size;
+}
+
 void *alloc_forever(size_t bytes)
 {
   size_t start = DIV_ROUND_UP(used, LINE) * LINE + LINE;
@@ -199,7 +204,7 @@ bool memory_end_search(void)
     if (memcmp(at_start + offset, line_at(offset), LINE) != 0)
       watch_line(line_at(offset));
   searching = false;
-  repeating = nchanges > known || saving_statistics != statistics_matter;
+  repeating = nchanges > known;
   return repeating;
 }
 

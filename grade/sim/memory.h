@@ -13,6 +13,7 @@ struct variable {
 
 // Puts every variable back as it was at the start, and frees the rest.
 void memory_reset(void);
+size_t memory_of_variables(void); // in bytes
 
 enum region { ELSEWHERE, IN_A_GAP, IN_A_VARIABLE, ALLOCATED };
 enum region memory_region(const void *address, size_t size);

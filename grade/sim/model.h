@@ -11,8 +11,8 @@ struct stamp {
 
 struct block_model {
   struct block block;
-  uint latest;     // the version that a read must see
-  uint on_disk;    //
+  uint latest; // the version that a read must see
+  uint on_disk;
   uint handed_in;  // the newest whose write call has returned, which bflush must cover
   uint superseded; // the newest whose write was called off
   uint accepted;   // the number of its latest write, among its device's

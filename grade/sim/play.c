@@ -22,7 +22,7 @@ static void check_queues(void)
 
 static void run_on(const struct proc *thread)
 {
-  while (thread->state == AT_LOCK || thread->state == AT_WAKEUP) {
+  while (thread->state == AT_LOCK || thread->state == RUNNABLE) {
     if (!thread_can_run(thread))
       end_schedule();
     export_move(run_move(thread));

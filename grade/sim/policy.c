@@ -42,13 +42,21 @@ static bool rides_along(const struct snapshot *now, int index)
   return false;
 }
 
+// breada may read a listed block into the invalid buffer that it already has.
+static bool is_asked_for(const struct buffer_state *buffer, const struct call *call)
+{
+  for (int i = 0; i < call->nblocks && (i == 0 || !(buffer->flags & B_VALID)); i++)
+    if (same_block(buffer->block, call->blocks[i]))
+      return true;
+  return false;
+}
+
 static void note_departure(const struct snapshot *before, const struct snapshot *now,
                            int index, const struct proc *actor)
 {
   const struct buffer_state *was = &before->buffers[index], *is = &now->buffers[index];
   bool renamed = !same_block(was->block, is->block);
-  bool asked_for =
-      actor->call->verb != GETEBLK && same_block(was->block, actor->call->blocks[0]);
+  bool asked_for = is_asked_for(was, actor->call);
 
   if (!gets_buffer(actor->call->verb) || rides_along(now, index)) {
     places[index].due = KEEPS_PLACE;

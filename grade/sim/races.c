@@ -14,13 +14,13 @@
 #include "thread.h"
 #include "view.h"
 
-#define MAX_ACCESSES 4096
+#define MAX_ACCESSES 4096 // more are checked, but not remembered
 
 static struct access {
   const char *address;
   uint size;
   uchar thread;
-  bool write, locked;
+  bool write, locked, atomic;
   bool lasting;             // see hands_on_early
   uint64 threads, channels; // that know of it, a bit for each
   const void *pc;
@@ -168,8 +168,16 @@ static _Noreturn void report(const void *address, bool write,
                            : "a lock");
 }
 
+// A plain read may peek at what is changed atomically, but a plain write may undo that.
+static bool conflicts(const struct access *earlier, bool write, bool atomic)
+{
+  if (atomic || earlier->atomic)
+    return write && earlier->write && atomic != earlier->atomic;
+  return write || earlier->write;
+}
+
 // Returns the place for this access: that of an earlier one like it, or else a new one.
-static int check(const char *address, size_t size, bool write)
+static int check(const char *address, size_t size, bool write, bool atomic)
 {
   int place = naccesses;
 
@@ -177,20 +185,21 @@ static int check(const char *address, size_t size, bool write)
     const struct access *a = &accesses[i];
     if (a->address >= address + size || address >= a->address + a->size)
       continue;
-    if (!is_known(a) && (write || a->write))
+    if (!is_known(a) && conflicts(a, write, atomic))
       report(address, write, a);
-    if (is_own(a) && a->address == address && a->size == size && a->write == write)
+    if (is_own(a) && a->address == address && a->size == size && a->write == write &&
+        a->atomic == atomic)
       place = i;
   }
   return place;
 }
 
-void races_access(const void *address, size_t size, bool write)
+void races_access(const void *address, size_t size, bool write, bool atomic)
 {
   if (!watching)
     return;
   uint64 bits = bits_for(address, size);
-  int place = touched & bits ? check(address, size, write) : naccesses;
+  int place = touched & bits ? check(address, size, write, atomic) : naccesses;
   bool has_pool = bcache.lock.holder == running;
 
   if ((forgetful && has_pool && !hands_on_early) || place == MAX_ACCESSES)
@@ -200,6 +209,7 @@ void races_access(const void *address, size_t size, bool write)
                                     .thread = running->id,
                                     .write = write,
                                     .locked = running->nlocks > 0,
+                                    .atomic = atomic,
                                     .lasting = has_pool,
                                     .threads = own_bit(),
                                     .pc = running->pc};
@@ -218,7 +228,7 @@ void races_state(void)
   for (const struct access *a = accesses;
        purpose == COMPARING && a < accesses + naccesses; a++) {
     uint64 what = scramble((size_t)a->address) +
-                  ((uint64)a->size << 16 | a->thread << 1 | a->write);
+                  ((uint64)a->size << 16 | a->thread << 2 | a->atomic << 1 | a->write);
     set += scramble(scramble(scramble(what) + a->threads) + a->channels);
   }
   keep_apart(set);

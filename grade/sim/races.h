@@ -19,7 +19,7 @@ void races_reset(bool one_schedule);
 
 void races_resume(void); // the running thread has just been chosen
 void races_pause(void);  // ... or has just paused
-void races_access(const void *address, size_t size, bool write);
+void races_access(const void *address, size_t size, bool write, bool atomic);
 
 // The running thread hands on what it has done, or takes up what others have. The channel
 // is the address of a lock, of a transfer's buffer or of an atomic variable.

@@ -199,11 +199,6 @@ bool make_move(struct move move)
   return last_to_run->process && !in_call(last_to_run);
 }
 
-int moves_made(void)
-{
-  return nmoves;
-}
-
 void forget_moves(void)
 {
   nmoves = 0;

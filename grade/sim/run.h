@@ -81,7 +81,6 @@ const struct outcome *run_schedule(const struct script *script, struct driver dr
 void list_options(struct options *options);
 bool make_move(struct move move); // true if a process's call has returned
 void end_schedule(void);          // nothing can move: is that because all is done?
-int moves_made(void);
 void forget_moves(void); // a long script's steps do not add up to an endless loop
 void inspect_pool(void); // make_move does this, but on a large pool only now and then
 

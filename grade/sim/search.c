@@ -9,13 +9,13 @@
 #include "memory.h"
 #include "tidy.h"
 
-#define MAX_DEPTH  (MAX_STEPS / 2) // which leaves room for a cycle
+#define MAX_PATH   (MAX_STEPS / 2) // which leaves room for a cycle
 #define DEEP_STACK 1024            // bytes
 
 static struct stop {
   uint state;
   struct saved saved;
-} path[MAX_DEPTH + 1];
+} path[MAX_PATH + 1];
 static int path_end;
 
 static uint most_states;
@@ -131,8 +131,8 @@ static void confirm(const struct script *script, struct schedule schedule,
   const struct outcome *outcome = rerun(script, &schedule);
 
   keep_if_shorter(best, outcome);
-  reach.complete = false;
-  reach.depth = 0;
+  reach = (struct reach){.states = reach.states,
+                         .unrepeatable = outcome->fault.rule == NO_FAULT};
 }
 
 struct reach search(const struct script *script, uint most, struct finding *best)
@@ -141,10 +141,12 @@ struct reach search(const struct script *script, uint most, struct finding *best
 
   reach = (struct reach){0};
   most_states = most;
-  most_steps = MIN(step_limit(best), MAX_DEPTH);
+  most_steps = MIN(step_limit(best), MAX_PATH);
   do {
+    bool with_statistics = statistics_matter;
     repeat = false;
     outcome = run_schedule(script, (struct driver){.drive = drive});
+    repeat |= with_statistics != statistics_matter;
   } while (repeat);
   reach.states = graph.nnodes;
 

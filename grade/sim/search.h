@@ -6,7 +6,8 @@
 struct reach {
   uint states;
   bool complete, too_many;
-  int depth; // if not, every schedule of this many steps has been tried
+  bool unrepeatable; // it met a failure that did not happen again from the start
+  int depth;         // with too many, every schedule of this many steps has been tried
 };
 
 // It gives up after about `most` states, or when it cannot improve on `best`.

@@ -27,6 +27,7 @@ enum {
   MAX_CALLS = 64,   // by one process
   MAX_STEPS = 2000, // in one schedule
   MAX_BLKNO = 9999,
+  MAX_PREEMPTIONS = 9,
 
   // In any script.
   MAX_POOL = 20000, // headers, and hash queues

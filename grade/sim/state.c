@@ -54,7 +54,7 @@ static const char *process_state(const struct proc *thread)
 {
   if (thread->state == ASLEEP)
     return text("sleeps for %s", channel_name(thread));
-  if (thread->state == AT_LOCK || thread->state == AT_WAKEUP)
+  if (thread->state == AT_LOCK || thread->state == RUNNABLE)
     return thread->woken ? "woken" : text("in %s", call_name(thread->call));
 
   struct order held = {0, places};

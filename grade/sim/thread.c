@@ -10,7 +10,7 @@
 #include "story.h"
 #include "view.h"
 
-#define MAX_ACCESSES 100000L // in one step, on a small pool
+#define STEP_ACCESSES 100000L // in one step, on a small pool
 
 struct proc threads[MAX_THREADS];
 struct proc *running;
@@ -33,11 +33,12 @@ struct proc *thread_after(struct proc *thread)
   return id < MAX_THREADS ? &threads[id] : NULL;
 }
 
-// On a large pool a step may well look at every buffer, and again for each of many
-// blocks.
+// A step may well go through a table. On a large pool it may look at every buffer, and
+// again for each of many blocks.
 static void allow_accesses(long nbuf)
 {
-  accesses_left = MAX_ACCESSES + (nbuf > MAX_BUFFERS ? nbuf * (4000 + 4 * nbuf) : 0);
+  accesses_left = STEP_ACCESSES + 4 * (long)memory_of_variables() +
+                  (nbuf > MAX_BUFFERS ? nbuf * (4000 + 4 * nbuf) : 0);
 }
 
 void threads_reset(int count)
@@ -63,7 +64,7 @@ void threads_end_setup(void)
 static void describe_call(const struct proc *thread)
 {
   keep_apart(thread->state | thread->nlocks << 8 | thread->just_called << 16);
-  keep_apart(thread->state == AT_WAKEUP ? 0 : (size_t)thread->lock);
+  keep_apart(thread->state == RUNNABLE ? 0 : (size_t)thread->lock);
   keep_apart(thread->state == ASLEEP ? (size_t)thread->channel : 0);
   keep_apart((size_t)thread->call);
 }
@@ -93,7 +94,7 @@ void thread_start(struct proc *thread, const char *name)
 
 bool thread_can_run(const struct proc *thread)
 {
-  return thread->state == BETWEEN_CALLS || thread->state == AT_WAKEUP ||
+  return thread->state == BETWEEN_CALLS || thread->state == RUNNABLE ||
          (thread->state == AT_LOCK && !thread->lock->holder);
 }
 
@@ -123,7 +124,7 @@ void thread_enter(const struct call *call)
 
 static void body(void)
 {
-  running->state = AT_WAKEUP; // in a call, and able to go on
+  running->state = RUNNABLE; // in a call, and able to go on
   invoke_now();
   thread_pause(BETWEEN_CALLS);
 }
@@ -271,7 +272,7 @@ __attribute__((noinline)) static void sleep_on(const void *channel, struct spinl
   tell("sleeps for %s", channel_name(running));
   thread_pause(ASLEEP);
   running->woken = false;
-  running->state = AT_WAKEUP;
+  running->state = RUNNABLE;
   tell("goes on after its sleep");
   take(lock);
 }
@@ -285,8 +286,11 @@ void kernel_sleep(const void *channel, struct spinlock *lock)
 
 __attribute__((noinline)) static void wake_sleepers(const void *channel)
 {
-  bool others_can_run = locks_held == 0;
+  if (schedule_version > 1 && running != &setup && !running->just_called &&
+      !holding(&bcache.lock))
+    thread_pause(RUNNABLE); // it may come late, when the sleeper waits for something else
 
+  bool others_can_run = locks_held == 0;
   for_each_thread (thread) {
     if (thread->state == ASLEEP && thread->channel == channel && thread != running) {
       thread->state = AT_LOCK;
@@ -296,7 +300,7 @@ __attribute__((noinline)) static void wake_sleepers(const void *channel)
     others_can_run |= thread != running && in_call(thread) && thread_can_run(thread);
   }
   if (others_can_run && running != &setup)
-    thread_pause(AT_WAKEUP);
+    thread_pause(RUNNABLE);
 }
 
 void wakeup(const void *channel)

@@ -1,5 +1,5 @@
 // Processes and interrupt handlers. A thread runs until it reaches a point where another
-// hart could get in: the start of a call, a lock, a sleep, a wakeup or an atomic change.
+// hart could get in: the start of a call, a lock, a sleep, a wakeup or an atomic.
 // Only the call itself runs on the thread's stack, so between calls a thread has none.
 #pragma once
 
@@ -10,9 +10,9 @@ struct proc {
   enum {
     FINISHED,
     BETWEEN_CALLS,
-    AT_LOCK,   // about to take `lock`
-    AT_WAKEUP, // or at an atomic change
-    ASLEEP,    // on `channel`; it will then take `lock`
+    AT_LOCK,  // about to take `lock`
+    RUNNABLE, // around a wakeup, or before an atomic operation
+    ASLEEP,   // on `channel`; it will then take `lock`
   } state;
   struct spinlock *lock;
   const void *channel;

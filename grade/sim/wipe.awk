@@ -49,6 +49,7 @@ function note_flow(n, op, operands) {
 }
 
 { line[NR] = $0 }
+$1 == "notrack" { sub(/notrack/, "") } # a prefix to the jump of a switch
 
 $1 ~ /^[A-Za-z_].*:$/ && $1 !~ /^L/ { in_prologue = 1 }
 $1 ~ /:$/ { label[substr($1, 1, length($1) - 1)] = count + 1 }

@@ -176,6 +176,16 @@ WIPED = {
         popq %r12
         popq %rbx
         ret"""),
+    "x86_64-pc-linux-gnu": ("%rbx", "%r12", """f:
+        call acquire
+        xorl %eax, %eax
+        movq %rax, %r12
+        notrack jmp *%rax
+    .L1:
+        movl $0, %ebx
+    .L2:
+        movl %ebx, %eax
+        ret"""),
     "aarch64-linux-gnu": ("x19", "x20", """f:
         stp x19, x20, [sp, 16]
         bl acquire
