@@ -1,5 +1,6 @@
 #include "pace.h"
 #include "model.h"
+#include "races.h"
 #include "run.h"
 #include "transfers.h"
 
@@ -139,12 +140,22 @@ static void mend_blocks(const struct blocks *blocks)
 
 // ---- The lines ----
 
+static void set_later_sizes(void)
+{
+  only_looking = true;
+  for (uint dev = 3; dev <= MAX_DEV && script->later_sizes[dev]; dev++)
+    if (bsetsize(dev, script->later_sizes[dev]) < 0)
+      broken(ASSERTION, "bsetsize refuses blocks of %u bytes.", script->later_sizes[dev]);
+  only_looking = false;
+}
+
 void pace_reset(struct script *played, void (*on_visit)(void))
 {
   script = played;
   before_visit = on_visit;
   failing.count = 0;
   disk_stopped = false;
+  set_later_sizes();
   for (int id = 0; id < script->nprocesses; id++)
     progress[id] = (struct progress){.cue = script->cues};
   for (int i = 0; i < view_count() && script->pool; i++)

@@ -146,6 +146,15 @@ static void read_pool(const char *word)
   reading->pool = (int)number(word, 1, MAX_POOL, "a count");
 }
 
+static void read_blocksizes(char **rest)
+{
+  char *word;
+
+  reading->blocksize = (int)number(next_word(rest), 512, 8192, "a size");
+  for (uint dev = 3; dev <= reading->ndevs && (word = next_word(rest)); dev++)
+    reading->later_sizes[dev] = number(word, 512, 8192, "a size");
+}
+
 // A line that gives one setting. False if the label is none of those.
 static bool read_setting(const char *label, char *rest)
 {
@@ -166,7 +175,7 @@ static bool read_setting(const char *label, char *rest)
   else if (!strcmp(label, "errors"))
     reading->errors = (int)number(next_word(&rest), 0, 9, "a count");
   else if (!strcmp(label, "blocksize"))
-    reading->blocksize = (int)number(next_word(&rest), 512, 8192, "a size");
+    read_blocksizes(&rest);
   else if (!strcmp(label, "broken"))
     reading->broken = transfer_from(next_word(&rest));
   else

@@ -72,6 +72,7 @@ struct script {
   uint ndevs, last_blkno[MAX_DEV + 1];
   uint first_serial; // of the delayed writes
   int blocksize;     // of device 2, for a design that has several; 0 if it is not given
+  uint later_sizes[MAX_DEV + 1]; // the same for devices 3 and up, at an automatic pace
   struct start buffers[MAX_BUFFERS];
   int nfree, free[MAX_BUFFERS]; // indexes of buffers, head first
 
