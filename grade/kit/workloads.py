@@ -46,7 +46,7 @@ def like_the_model(name: str, points: int) -> Part:
     """The long workloads must go as in the exercise's model.py, or else as in the book's cache."""
     def test(grading: Grading) -> None:
         readings = trial.readings_in(grading.exercise.folder)
-        workloads = for_model(GRADED_SEED, readings[0])
+        workloads = for_model(GRADED_SEED, *readings)
         if grading.exercise.is_whole_freelist:  # whose assignments left the rest more open
             workloads = [workload for workload in workloads if workload.only_reads]
         if lost := _loss(grading, "the cache does as the assignment says", workloads, readings):

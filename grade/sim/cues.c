@@ -208,6 +208,10 @@ void read_plain_cue(const char *first, char *second, char **rest)
     struct cue *cue = add_cue(!strcmp(first, "break") ? BREAK : MEND);
     read_ranges(&cue->blocks, second, rest);
     blocks_sort(&cue->blocks);
+  } else if (second && !strcmp(first, "hash")) {
+    struct range range = add_cue(TRY_HASH)->range = range_from(second, rest);
+    if (range.count > MAX_VISITS)
+      mistake("this line repeats more than %d times", MAX_VISITS);
   } else if (of_disk && (!strcmp(first, "stop") || !strcmp(first, "start"))) {
     add_cue(!strcmp(first, "stop") ? STOP_DISK : START_DISK);
   } else if (!strcmp(first, "tick") || !strcmp(first, "skip")) {

@@ -16,6 +16,7 @@ struct cue {
     SKIP_SERIALS,
     SET_KNOB,
     SETTLE,
+    TRY_HASH,
     SHOW_QUEUES,
     EXPECTATION,
   } kind;

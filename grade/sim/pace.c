@@ -1,6 +1,7 @@
 #include "pace.h"
 #include "model.h"
 #include "races.h"
+#include "rules.h"
 #include "run.h"
 #include "transfers.h"
 
@@ -149,6 +150,19 @@ static void set_later_sizes(void)
   only_looking = false;
 }
 
+static void try_hash(struct range range)
+{
+  for (uint i = 0; i < range.count; i++) {
+    struct block block = range_at(range, i);
+    uint queue = (uint)view_home_queue(block);
+    if (queue >= (uint)script->nhash)
+      broken(ON_ITS_QUEUE, "bhash gives %u for block %s, but the last queue is %d.",
+             queue, block_name(block), script->nhash - 1);
+    if (queue != (uint)view_home_queue(block))
+      broken(ON_ITS_QUEUE, "bhash gives two queues for block %s.", block_name(block));
+  }
+}
+
 void pace_reset(struct script *played, void (*on_visit)(void))
 {
   script = played;
@@ -176,6 +190,7 @@ void pace_follow(const struct cue *cue)
   case SETTLE: disk_stopped = false; break;
   case MOVE_CLOCK: ticks += cue->number; break;
   case SKIP_SERIALS: view_skip_serials(cue->number); break;
+  case TRY_HASH: try_hash(cue->range); break;
   case SET_KNOB:
     if (!view_set_knob(cue->knob, (int)cue->number))
       script_error(script, cue->line, "bctl refuses that value");

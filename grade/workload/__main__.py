@@ -39,7 +39,7 @@ def main() -> int:
     sets = [("keep the safety rules", for_safety(seed, readings[0].blocksizes), readings[:0])]
     # A design that is no exercise has no model, and is not the book's cache either.
     if arguments.checks == "all" or not arguments.checks and folder.is_dir():
-        sets.append(("do as the model does", for_model(seed, readings[0]), readings))
+        sets.append(("do as the model does", for_model(seed, *readings), readings))
 
     trial = Trial(simulator, Path(), folder=f"{FOLDER}/{Path(arguments.sim).parent.name}")
     for aim, workloads, models in sets:

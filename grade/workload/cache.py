@@ -1,7 +1,7 @@
 """A model of the book's cache, as the assignments describe it, for one process at a time.
 
-It raises Unfixed where two right solutions may differ. From there on, only the safety rules
-are checked. Each method with a call's name is that call.
+It raises Unfixed where two right solutions may differ, and such a step is left out of the
+workloads that are compared. Each method with a call's name is that call.
 """
 
 from __future__ import annotations
@@ -95,9 +95,6 @@ class Cache:
     def meet_spoiled(self, buffer: Buffer) -> None:
         if any(other.valid for other in takewhile(lambda other: other is not buffer, self.free)):
             raise Unfixed("a buffer with no valid data may have left its hash queue")
-
-    def give_up_reading_ahead(self) -> None:
-        """The buffer to reuse is a delayed write."""
 
     # ---- The disk ----
 
@@ -219,10 +216,7 @@ class Cache:
                 continue
             if block in self.spoiled:
                 raise Unfixed("whether a block with no valid data is in the pool")
-            if not (buffer := self.choose()):
-                break
-            if buffer in self.delayed:
-                self.give_up_reading_ahead()
+            if not (buffer := self.choose()) or buffer in self.delayed:
                 break
             self._rename(self._claim(buffer, "reuse"), block)
             buffer.ahead = True

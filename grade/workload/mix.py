@@ -3,8 +3,8 @@
 from typing import Callable, Sequence
 
 from .dice import Dice
-from .steps import (DEVICES, MOST_AHEAD, MOST_WAITERS, Call, During, Run, Step, Use, flush, read,
-                    read_ahead, take_empty, wait, write)
+from .steps import (DEVICES, MOST_AHEAD, MOST_WAITERS, Call, During, Run, Step, Use, drain, flush,
+                    read, read_ahead, take_empty, wait, write)
 
 Deal = Callable[[], Sequence[Step]]
 
@@ -130,3 +130,82 @@ class Wild(Tame):
             lambda: [Call("bdrop", self.dice.pick(self.areas).dev)],
             lambda: [flush(self.areas[2].dev), Call("binval", self.areas[2].dev)],
         ]
+
+
+class Dense:
+    """Short calls on so few blocks that conditions meet: a block may be read ahead, fail, be held
+    and be asked for again, while others are locked and the knobs change. Unlike Tame, it does not
+    avoid what the assignments leave open, so only its fixed_part can be compared."""
+
+    def __init__(self, dice: Dice, pool: int, stride: int, flusher: bool = False) -> None:
+        self.dice, self.pool, self.flusher = dice, pool, flusher
+        first = dice.pick([0, dice.between(1, 200), 2**16 - pool // 2, 2**24 - pool // 2])
+        dev = dice.pick([1, DEVICES, dice.between(2, DEVICES - 1)])
+        other = (dev + dice.between(0, DEVICES - 2)) % DEVICES + 1
+        length = pool // 3 if flusher else pool + 1  # beside the flusher, case 3 is not fixed
+        self.areas = [Run(first, length, stride, dev), Run(first, length // 2 + 1, stride, other)]
+        self.kept = Run(first + 1000, pool // 4 + 1, 2, dev)  # they never fail, so can be locked
+        self.recent = [self.areas[0].part(0)]
+
+    def _part(self, area: Run, most: int) -> Run:
+        start = self.dice.between(0, area.count - 1)
+        run = area.part(start, 1 + self.dice.skewed(min(most, area.count - start)))
+        return self.dice.pick([run, run.backwards()])
+
+    def some(self) -> Run:
+        """As often as not, blocks that one of the last steps has left in some state."""
+        if self.dice.between(0, 1):
+            return self.dice.pick(self.recent[-3:])
+        area = self.dice.pick([*self.areas, self.areas[0]])
+        self.recent.append(self._part(area, self.pool // 4 + 3))
+        return self.recent[-1]
+
+    def _read_ahead(self) -> Step:
+        ahead = self.some()
+        [area] = (area for area in self.areas if area.dev == ahead.dev)
+        return read_ahead(self._part(area, 1), ahead, *self.dice.pick([(), (self._part(area, 9),)]))
+
+    def _knob(self) -> Step:
+        name, values = self.dice.pick([("dirty", (1, 10, 25, 40, 60, 100)), ("age", (1, 5, 9)),
+                                       ("batch", (1, 3, 500)), ("merge", (1, 2, 128))])
+        return Call(f"bctl {name}", self.dice.pick(values))
+
+    def _during(self, state: str, within: Sequence[str]) -> Step:
+        blocks = self._part(self.kept, self.pool) if state == "locked" else self.some()
+        if state == "stopped":
+            return During(state, (flush(blocks.dev), write(self.some()), read(self.some()),
+                                  self._read_ahead(), take_empty(), write(self.some())))
+        if state == "broken":  # a failing write that is not yet given up, or a failed read-ahead
+            first = self.dice.pick([write(blocks, "bawrite"), write(blocks),
+                                    write(blocks, "bwrite"),
+                                    read_ahead(Run(self.kept.first, dev=blocks.dev), blocks)])
+            return During(state, (first, *self._steps(6, [*within, state])), blocks)
+        return During(state, self._steps(4, [*within, state]), blocks,
+                      "bread" if state == "locked" else "getblk",
+                      self.dice.pick(["brelse", "bdwrite", "bawrite"]))
+
+    def _step(self, within: Sequence[str]) -> Step:
+        dev = self.dice.pick(self.areas).dev
+        deals: list[Callable[[], Step]] = [
+            *[lambda: read(self.some())] * 8, *[lambda: write(self.some())] * 2,
+            *[self._read_ahead] * 2, lambda: read(self._part(self.kept, 2)), take_empty,
+            lambda: Use(self.dice.pick(["bread", "getblk"]), self.some(),
+                        self.dice.pick(["brelse", "bdwrite", "bawrite", "bwrite"])),
+            lambda: Use("bforget", self.some()), lambda: flush(dev),
+            lambda: self.dice.pick([self._knob(), flush(dev), Call("bdrop", dev)])]
+        if self.flusher:
+            deals += [*[lambda: write(self.some())] * 8, *[self._knob] * 6,
+                      *[lambda: Call("tick", self.dice.between(1, 60))] * 3,
+                      lambda: Call("bdflush_wake")]
+        barred = {*within, *["locked"] * ("held" in within), *["stopped"] * ("broken" in within)}
+        states = [state for state in ("broken", "broken", "held", "locked", "stopped")
+                  if state not in barred and len(within) < 2 and not self.flusher]
+        at = self.dice.between(0, len(deals) + len(states) - 1)
+        return deals[at]() if at < len(deals) else self._during(states[at - len(deals)], within)
+
+    def _steps(self, count: int, within: Sequence[str]) -> tuple[Step, ...]:
+        return tuple(self._step(within) for _ in range(count))
+
+    def steps(self, count: int) -> list[Step]:
+        return [*[Call("bdflush")] * self.flusher, *self._steps(count, []),
+                *(flush(area.dev) for area in self.areas), drain(min(self.pool, 6))]

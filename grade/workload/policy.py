@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from .cache import Buffer, Cache, Unfixed
 from .dice import Dice
 from .mix import Reads
+from .shapes import all_used, outlasting
 from .steps import Run, Workload, read
 
 
@@ -22,7 +23,8 @@ class Policy(Cache, ABC):
     def own_workloads(dice: Dice) -> list[Workload]:
         """A count of arrivals or of evictions passes 2 ** 16 among reads that depend on it."""
         return [Workload("arrivals", "more arrivals than 16 bits can count", 8, 3, [
-            read(Run(5000, 16), 2**12 - 4), *Reads(dice, 8).steps(200)])]
+            read(Run(5000, 16), 2**12 - 4), *Reads(dice, 8).steps(200)]),
+            outlasting(dice), all_used(dice)]
 
     @abstractmethod
     def admit(self, buffer: Buffer) -> None: ...
@@ -76,6 +78,3 @@ class Policy(Cache, ABC):
         elif after == "age" and buffer not in self.delayed:
             self.written[buffer] = None
         self._was_hit.discard(buffer)
-
-    def give_up_reading_ahead(self) -> None:
-        raise Unfixed("whether a choice that is not acted on changes the next")

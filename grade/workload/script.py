@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable, Iterable, Iterator, Sequence
 
 from .cache import Buffer, Cache, Effects, Unfixed
@@ -47,6 +47,8 @@ def _use(cache: Cache, use: Use) -> None:
 
 
 def _use_line(use: Use, who: str = "A") -> Line:
+    if use.get == "hash":
+        return Line(f"hash {use.blocks}", lambda cache: None)
     who = f"P1..P{use.crowd}" if use.crowd > 1 else "P1" if use.crowd else who
     times = f"{use.times} times " if use.times > 1 else ""
     blocks = [] if use.get == "geteblk" else [use.blocks, *use.ahead]
@@ -95,6 +97,35 @@ def _lines(steps: Sequence[Step]) -> Iterator[Line]:
             yield from (begin, *_lines(step.steps), end)
         else:
             yield _use_line(step) if isinstance(step, Use) else _call_line(step)
+
+
+def _without_first_open(steps: Sequence[Step], cache: Cache) -> tuple[Step, ...] | None:
+    """Acts the steps out. If one is not fixed, returns them without it."""
+    for at, step in enumerate(steps):
+        try:
+            if not isinstance(step, During):
+                next(_lines([step])).act(cache)
+                continue
+            begin, end = _ends(step)
+            begin.act(cache)
+            if (inner := _without_first_open(step.steps, cache)) is not None:
+                return (*steps[:at], replace(step, steps=inner), *steps[at + 1:])
+            end.act(cache)
+        except Unfixed:
+            return (*steps[:at], *steps[at + 1:])
+    return None
+
+
+def fixed_part(workload: Workload, readings: Sequence[type[Cache]]) -> Workload:
+    """Without the steps whose outcome some reading leaves open, so that all the rest is compared.
+    A model cannot undo half a step, so it starts again after each."""
+    steps, untried = workload.steps, list(readings)
+    while untried:
+        if (fewer := _without_first_open(steps, untried[0](workload.pool))) is None:
+            del untried[0]
+        else:
+            steps, untried = fewer, [untried[0], *(one for one in readings if one != untried[0])]
+    return replace(workload, steps=steps)
 
 
 def _listed(blocks: Iterable[Block]) -> str:

@@ -1,15 +1,18 @@
 """The two sets of workloads. Each has its small pools first, whose failures are the plainest."""
 
+from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import Sequence
 
 from . import shapes
 from .cache import Cache
 from .dice import Dice
-from .mix import Reads, Tame, Wild
+from .mix import Dense, Reads, Tame, Wild
+from .script import fixed_part
 from .shapes import past
-from .steps import (DEFAULT_POOL, MOST_AHEAD, MOST_WAITERS, Call, During, Run, Step, Use, Workload,
-                    flush, read, read_ahead, take_empty, write)
+from .steps import (DEFAULT_POOL, DEVICES, MOST_AHEAD, MOST_WAITERS, Call, During, Run, Step, Use,
+                    Workload, flush, on_device, read, read_ahead, take_empty, write)
 
 GRADED_SEED = 1  # whatever SEED says, so that no mark depends on it
 
@@ -21,6 +24,20 @@ def _queues(dice: Dice, pool: int) -> int:
 def _mixed(name: str, title: str, mix: Reads, rounds: int) -> Workload:
     return Workload(f"{name}-{mix.pool}", title, mix.pool, _queues(mix.dice, mix.pool),
                     mix.steps(rounds))
+
+
+def _moved(workloads: Sequence[Workload], dev: int) -> list[Workload]:
+    return [replace(one, name=f"{one.name}-on-{dev}", steps=on_device(one.steps, dev))
+            for one in workloads]
+
+
+def dense(dice: Dice) -> list[Workload]:
+    """Many short ones, since a small pool soon forgets its past."""
+    kinds = [*((pool, False) for pool in (1, *[2, 3, 4, 5] * 8, *[6, 7, 8, 9, 12] * 4, 19, 33)),
+             *((pool, True) for pool in (10, 10, 15, 20, 20, 33))]
+    return [Workload(f"dense-{number}", "conditions that meet on a few blocks", pool,
+                     _queues(dice, pool), Dense(dice, pool, dice.pick([1, 2]), flusher).steps(50))
+            for number, (pool, flusher) in enumerate(sorted(kinds))]
 
 
 def _crowds(dice: Dice, pool: int) -> Workload:
@@ -107,14 +124,15 @@ def for_safety(seed: int, blocksizes: Sequence[int] = ()) -> list[Workload]:
     return [
         _spoiled(dice), *wild, *with_flusher, *(_crowds(dice, pool) for pool in (1, MOST_WAITERS)),
         *shapes.shapes(dice), _neighbours(dice),
+        *_moved([_spoiled(dice), _crowds(dice, 3), _neighbours(dice), *wild[1:4]], DEVICES),
+        *_moved([shapes.failures(dice)], dice.between(3, DEVICES - 1)),
         *(_sized(dice, size, pool, 1) for size in blocksizes
           for pool in (24, dice.between(33, 47))),
         *(_large_sized(dice, size) for size in {*blocksizes[:1], *blocksizes[-1:]}),
         shapes.delayed_head(dice, 1024), _everything_large(dice), shapes.many_uses(dice, 2**16)]
 
 
-def for_model(seed: int, model: type[Cache]) -> list[Workload]:
-    dice = Dice(seed + 1)
+def _plain(dice: Dice) -> list[Workload]:
     reads = [_mixed("reads", "reads, some more popular than others", Reads(dice, pool, bits), count)
              for pool, bits, count in (
                  (1, 16, 20), (2, 24, 40), (3, 16, 60), (dice.between(4, 7), 16, 100),
@@ -122,5 +140,19 @@ def for_model(seed: int, model: type[Cache]) -> list[Workload]:
     tame = [_mixed("calls", "every kind of call, one at a time", Tame(dice, pool, bits), rounds)
             for pool, bits, rounds in ((1, 16, 2), (2, 16, 3), (dice.between(3, 7), 24, 4),
                                        (16, 16, 4), (dice.between(33, 50), 16, 2))]
-    return [*reads, *tame, *shapes.shapes(dice), shapes.many_uses(dice, 256),
-            shapes.large_pool(dice), *model.own_workloads(dice)]
+    return [*reads, *tame, *shapes.shapes(dice), shapes.many_uses(dice, 256)]
+
+
+@cache
+def _compared(seed: int, readings: tuple[type[Cache], ...]) -> list[Workload]:
+    dice = Dice(seed + 1)
+    plain = [fixed_part(workload, readings) for workload in _plain(dice)]
+    large = [shapes.large_pool(dice), *readings[0].own_workloads(dice)]
+    mixed = [fixed_part(one, readings) for one in (*shapes.histories(dice), *dense(dice))]
+    return [*plain, *mixed, *_moved(plain, DEVICES), *large]
+
+
+def for_model(seed: int, *readings: type[Cache]) -> list[Workload]:
+    """Every line of these is compared, whichever of the readings a solution follows. The last
+    ones take too long to act out twice, so they must have no step that is left open."""
+    return list(_compared(seed, readings))

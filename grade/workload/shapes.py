@@ -4,9 +4,12 @@ The models fix the outcome of all of them, so they serve with a model and withou
 move blocks about and add a little to counts: what each reaches is the same for every seed.
 """
 
+from typing import Callable
+
 from .dice import Dice
 from .steps import (DEFAULT_POOL, DEVICES, DISK_BLOCKS, LONGEST_LIST, MOST_AHEAD, Call, During,
-                    Run, Step, Use, Workload, flush, read, read_ahead, take_empty, wait, write)
+                    Run, Step, Use, Workload, drain, flush, read, read_ahead, take_empty, wait,
+                    write)
 
 WIDTHS = (7, 8, 15, 16, 31, 32)  # in bits, of the types that a counter may be kept in
 
@@ -42,6 +45,30 @@ def large_pool(dice: Dice) -> Workload:
                     dice.pick([4093, 4096, 5000]),
                     [read(blocks), *dice.shuffled(again), *misses, read(Run(200, 20)),
                      read(blocks.part(0, 20, pool // 20))])
+
+
+def all_used(dice: Dice) -> Workload:
+    """A search may have to go all round the largest pool: past blocks that have been used again,
+    and then past locked ones."""
+    blocks = Run(dice.between(2**16, 2**20), past(DEFAULT_POOL, dice), 2)
+    return Workload("large-pool-used", "every block of a large pool is used again", blocks.count,
+                    4093, [read(blocks, 2), drain(3),
+                           During("locked", (drain(3),), blocks.part(3, blocks.count - 9))])
+
+
+def outlasting(dice: Dice) -> Workload:
+    """Blocks are kept while others pass, until their ages are a little over 2 ** 16, 2 ** 15 and
+    2 ** 8 arrivals, and so would look less than those of their neighbours."""
+    kept, passing = Run(dice.between(1, 99), 3, 2), Run(1000, 32)
+
+    def others(count: int) -> Use:
+        return read(passing, count // passing.count)
+
+    youngest = During("held", (others(2**8),), kept.part(2))
+    middle = During("locked", (others(2**15 - 2**8), youngest), kept.part(1))
+    return Workload("outlasting", "blocks that are kept while very many others pass", 12, 7, [
+        During("locked", (others(2**15), middle), kept.part(0)), flush(),
+        read(passing.part(passing.count - 4, 4)), drain(12)])
 
 
 def delayed_head(dice: Dice, length: int) -> Workload:
@@ -155,6 +182,46 @@ def flusher(dice: Dice, batch: int) -> Workload:
         write(Run(7000, count + 9, 2)), flush()])
 
 
+def pressure(dice: Dice, pool: int) -> Workload:
+    """The pool gets just too dirty without a bdwrite: the limit falls, or a write fails. The next
+    bdwrite must notice, whether or not its block is delayed already."""
+    steps: list[Step] = [Call("bdflush")]
+    for count in (2, pool // 2, pool - 1):
+        blocks, share = Run(dice.between(1, 99), count, 2), 100 * count // pool
+        again, last = write(blocks.part(0)), blocks.part(count - 1)
+        steps += [Call("bctl dirty", 100), write(blocks), Call("bctl dirty", share + 1), again,
+                  Call("bctl dirty", share), read(last), again, flush(),
+                  write(blocks.part(0, count - 1)),
+                  During("broken", (write(last, "bawrite"),), last), again, flush(),
+                  Call("bdrop", 1)]
+    return Workload(f"pressure-{pool}", "a pool that is only just too dirty", pool, 7, steps)
+
+
+def histories(dice: Dice) -> list[Workload]:
+    """A block in each state meets each pair of calls, and is then read."""
+    def ahead(block: Run) -> Step:
+        return read_ahead(Run(1, dev=block.dev), block)
+
+    def failing(call: Callable[[Run], Step]) -> Callable[[Run], Step]:
+        return lambda block: During("broken", (call(block),), block)
+
+    calls: list[Callable[[Run], Step]] = [
+        read, write, ahead, lambda block: write(block, "brelse"),
+        lambda block: read_ahead(block, block.part(2))]
+    states = [*calls[:4], failing(read), failing(ahead),
+              failing(lambda block: write(block, "bawrite")),
+              failing(lambda block: write(block, "bwrite"))]
+
+    def history(number: int, start: list[Callable[[Run], Step]]) -> Workload:
+        blocks = Run(dice.between(10, 99), len(calls), 4, number % DEVICES + 1)
+        return Workload(f"history-{number}", "one block meets several calls in turn", 4, 2, [
+            call(blocks.part(at)) for at, last in enumerate(calls)
+            for call in start + [last, read]])
+
+    starts = [[state, call] for state in states for call in calls]
+    return [history(*pair) for pair in enumerate(starts)]
+
+
 def shapes(dice: Dice) -> list[Workload]:
     """All but those with the largest pools."""
     return [
@@ -163,6 +230,7 @@ def shapes(dice: Dice) -> list[Workload]:
         *(long_lists(dice, pool) for pool in (dice.between(40, 60), past(256, dice))),
         *(in_the_way(dice, state) for state in ("held", "locked", "stopped")),
         *(flusher(dice, batch) for batch in (1, dice.between(2, 9), past(256, dice))),
+        *(pressure(dice, pool) for pool in (10, dice.between(33, 99))),
         failures(dice), delayed_head(dice, 64), long_flush(dice, 256), longest_list(dice)]
 
 

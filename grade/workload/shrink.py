@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Callable, Iterator, Sequence
 
-from .steps import Call, During, Run, Step, Use, Workload
+from .steps import Call, During, Run, Step, Use, Workload, on_device
 
 Path = tuple[int, ...]  # a step's place, among the workload's and then inside each During
 
@@ -155,6 +155,8 @@ class Shrinker:
 
     def _renumber(self) -> None:
         """Each stretch of blocks goes as low as it can, or else to the lowest power of two."""
+        if (dev := min((run.dev for run in _runs(self.best.steps)), default=1)) > 1:
+            self._try(steps=on_device(self.best.steps, dev))
         self._try(steps=_with_runs(self.best.steps, lambda run: replace(run, dev=1)))
         room = 1
         for low, high in _stretches(_runs(self.best.steps)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Iterator, Sequence, Union
 
 Block = tuple[int, int]  # a device, and a block's number on it
@@ -47,7 +47,8 @@ class Run:
 
 @dataclass(frozen=True)
 class Use:
-    """For each block in turn: the call `get`, and the calls in `then`, which release it."""
+    """For each block in turn: the call `get`, and the calls in `then`, which release it. If `get`
+    is "hash", only the block's queue is worked out."""
 
     get: str
     blocks: Run
@@ -99,6 +100,25 @@ class Workload:
                    for step in self.steps)
 
 
+def on_device(steps: Sequence[Step], dev: int) -> tuple[Step, ...]:
+    """The same steps, in which this device and device 1 have changed places."""
+    def swap(number: int) -> int:
+        return {1: dev, dev: 1}.get(number, number)
+
+    def run(blocks: Run) -> Run:
+        return replace(blocks, dev=swap(blocks.dev))
+
+    def moved(step: Step) -> Step:
+        if isinstance(step, Use):
+            return replace(step, blocks=run(step.blocks), ahead=tuple(map(run, step.ahead)))
+        if isinstance(step, During):
+            return replace(step, blocks=run(step.blocks), steps=on_device(step.steps, dev))
+        if step.number and step.name in ("bflush", "bbarrier", "bdrop", "binval"):
+            return replace(step, number=swap(step.number))
+        return step
+    return tuple(map(moved, steps))
+
+
 def read(blocks: Run, times: int = 1) -> Use:
     return Use("bread", blocks, "brelse", times=times)
 
@@ -117,6 +137,12 @@ def take_empty(times: int = 1) -> Use:
 
 def flush(dev: int = 1) -> Call:
     return Call("bflush", dev)
+
+
+def drain(count: int) -> Step:
+    """Shows the order of the next victims. Each new block is locked, or it might be the next."""
+    inner = (drain(count - 1),) if count > 1 else ()
+    return During("locked", inner, Run(40000 + 2 * count), "getblk")
 
 
 def wait(ticks: int) -> list[Step]:

@@ -51,10 +51,12 @@ def readings_in(folder: Path) -> Readings:
 
 def _cost(lines: Sequence[str], verdict: _Verdict) -> int:
     """In runs of a small script. Shrinking must end soon, and after the same runs every time."""
-    spans = re.findall(r"(\d+)\.\.(\d+)(?: by (\d+))?", "\n".join(
-        line for line in lines if not line.startswith(("expect", "P1"))))
-    work = (sum(abs(int(last) - int(first)) // int(by or 1) for first, last, by in spans)
-            + sum(int(line.split()[0]) for line in lines if line[0].isdigit()))
+    def visits(line: str) -> int:
+        spans = re.findall(r"(\d+)\.\.(\d+)(?: by (\d+))?", line)
+        blocks = 1 + sum(abs(int(last) - int(first)) // int(by or 1) for first, last, by in spans)
+        return blocks * (int(line.split()[0]) if line[0].isdigit() else 1)
+
+    work = sum(visits(line) for line in lines if not line.startswith(("expect", "P1")))
     return 1 + work // 4000 + len(lines) // 1000 + 20 * (verdict.why == "endless-loop")
 
 

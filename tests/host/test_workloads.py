@@ -8,12 +8,12 @@ import pytest
 from harness import BUILD, ROOT
 from kit.exercise import names
 from sim.edits import read_edit, write_overlay
-from workload import Cache, During, Run, Use, Workload, read, write
-from workload.script import script
-from workload.sets import for_model, for_safety
+from workload import Cache, Dice, During, Run, Use, Workload, read, write
+from workload.script import fixed_part, script
+from workload.sets import GRADED_SEED, dense, for_model, for_safety
 from workload.shrink import Shrinker
 from workload.steps import DEFAULT_POOL, DEVICES, DISK_BLOCKS, LONGEST_LIST, MOST_WAITERS
-from workload.trial import Trial
+from workload.trial import Trial, readings_in
 
 SIM = BUILD / "sim/shipped/sim"
 SEEDS = range(1, 9)
@@ -29,7 +29,7 @@ def uses(steps):
 
 # ---- The workloads ----
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.soak) for n in SEEDS[1:])])
 def test_every_seed_reaches_every_size(seed):
     for workloads in (for_safety(seed), for_model(seed, Cache)):
         calls = [use for workload in workloads for use in uses(workload.steps)]
@@ -46,10 +46,23 @@ def test_every_seed_reaches_every_size(seed):
     assert max(use.times for use in calls) > 2**16
 
 
-@pytest.mark.parametrize("seed", SEEDS[:3])
-def test_the_books_model_has_expectations_to_the_end(seed):
-    assert [workload.name for workload in for_model(seed, Cache)
-            if any(line.startswith("# Not fixed") for line in script(workload, Cache))] == []
+@pytest.mark.parametrize("name", [
+    pytest.param(name, marks=[pytest.mark.soak] * (name != "getblk")) for name in names()])
+def test_every_line_is_compared_and_few_are_left_out(name):
+    readings = readings_in(ROOT / "grade/exercises" / name)
+    for model in readings:
+        assert [workload.name for workload in for_model(GRADED_SEED, *readings)
+                if any(line.startswith("# Not fixed") for line in script(workload, model))] == []
+    whole = dense(Dice(1))
+    kept = [use for one in whole for use in uses(fixed_part(one, readings).steps)]
+    assert len(kept) > 0.6 * sum(len(list(uses(one.steps))) for one in whole)
+
+
+def test_only_the_step_that_is_not_fixed_is_left_out():
+    def workload(*inner):
+        return Workload("", "", 2, 1, [During("held", inner, Run(1)), read(Run(1))])
+
+    assert fixed_part(workload(read(Run(1)), read(Run(2))), [Cache]) == workload(read(Run(2)))
 
 
 def test_the_model_expects_nothing_once_right_solutions_may_differ():

@@ -1,41 +1,54 @@
-"""What the long workloads expect. README.md has the rules.
+"""What the long workloads expect. README.md has the rules, and each reading is one way to take
+the choices that they leave."""
 
-A queue that gives marked blocks a second chance is the same clock, until the hand has to pass a
-buffer that it cannot take, or a buffer is refilled out of turn. Nothing is expected after that.
-"""
+from collections import OrderedDict
 
-from workload import Buffer, Policy, Unfixed
+from workload import Buffer, Policy
 
 
 class Clock(Policy):
+    stays_at_delayed = True
+
     def __init__(self, nbuf: int) -> None:
         super().__init__(nbuf)
-        self.hand = 0
+        self.circle = OrderedDict.fromkeys(self.buffers)  # from the hand on
         self.marked: set[Buffer] = set()
-        self.filled: set[Buffer] = set()
-        self.chosen: Buffer | None = None
 
     def admit(self, buffer: Buffer) -> None:
-        if buffer in self.filled and buffer is not self.chosen:
-            raise Unfixed("the place in the circle of a buffer that is refilled out of turn")
-        self.filled.add(buffer)
-        self.chosen = None
+        pass
 
     def hit(self, buffer: Buffer) -> None:
         self.marked.add(buffer)
 
+    def at_hand(self) -> Buffer:
+        return next(iter(self.circle))
+
     def victim(self) -> Buffer:
-        while True:
-            self.chosen = self.buffers[self.hand]
-            self.hand = (self.hand + 1) % len(self.buffers)
-            if not self.evictable(self.chosen):
-                raise Unfixed("when the hand comes back to a buffer that it could not take")
-            if self.chosen not in self.marked:
-                return self.chosen
-            self.marked.remove(self.chosen)
+        while (buffer := self.at_hand()) in self.marked or not self.evictable(buffer):
+            if self.evictable(buffer):
+                self.marked.remove(buffer)
+            self.circle.move_to_end(buffer)
+        if not (self.stays_at_delayed and buffer in self.delayed):
+            self.circle.move_to_end(buffer)
+        return buffer
 
     def evict(self, buffer: Buffer) -> None:
         self.marked.discard(buffer)
 
 
-READINGS = [Clock]
+class Queue(Clock):
+    """Each new block joins at the back."""
+
+    def admit(self, buffer: Buffer) -> None:
+        self.circle.move_to_end(buffer)
+
+
+class QueueKeepsPlaces(Queue):
+    """A buffer that is not evictable stays at the front."""
+
+    def at_hand(self) -> Buffer:
+        return next(filter(self.evictable, self.circle))
+
+
+READINGS = [type(kind.__name__, (kind,), {"stays_at_delayed": stays})
+            for kind in (Clock, Queue, QueueKeepsPlaces) for stays in (True, False)]
