@@ -6,18 +6,20 @@
 #include "races.h"
 #include "run.h"
 
-bool checking_policy, policy_has_states = true;
+bool checking_policy, policy_has_states = true, policy_watches_any_pool = true;
 
 #define UNSHARED 64 // the first queues, each of which has a lock to itself
-
-// Under which each queue has been searched.
-static const struct spinlock *lock_of_queue[MAX_POOL];
 
 // Past the last queue if this is not the head of one.
 static size_t queue_at(const void *address)
 {
   return ((size_t)address - (size_t)bcache.queues) / sizeof(struct list);
 }
+
+// ---- Rules 1 and 2 ----
+
+// Under which each queue has been searched. Only a played script uses it.
+static const struct spinlock *lock_of_queue[MAX_POOL];
 
 static void note_search(size_t queue)
 {
@@ -28,23 +30,9 @@ static void note_search(size_t queue)
              place_name(running->pc));
 }
 
-static void watch_hits(const void *address, bool write)
-{
-  size_t queue = queue_at(address);
-  if (write || queue >= bcache.nhash || running->call->verb != GETBLK)
-    return;
-
-  if (holding(&bcache.lock) || running->nlocks == 0)
-    broken(EXERCISE_RULE, "%s's %s is a plain hit, but searches queue %zu %s, at %s.",
-           running->name, call_name(running->call), queue,
-           running->nlocks ? "under the pool's lock" : "with no lock",
-           place_name(running->pc));
-  note_search(queue);
-}
-
 // No scenario has room for many queues, and a script that has follows one schedule. But
 // the locks that it takes there tell whether some other schedule would have a race.
-static void watch_many_queues(const void *address, bool write)
+static void watch_queues(const void *address, bool write)
 {
   size_t queue = queue_at(address);
   if (queue >= bcache.nhash)
@@ -58,37 +46,78 @@ static void watch_many_queues(const void *address, bool write)
            running->name, queue, place_name(running->pc));
 }
 
-// Is every getblk of a block that is free at the start, and that no other process asks
-// for?
-static bool only_plain_hits(const struct snapshot *start)
-{
-  int user[MAX_BUFFERS] = {0};
+// ---- Rule 3 ----
 
-  for (int id = 0; id < script_now->nprocesses; id++) {
-    const struct process *process = &script_now->processes[id];
-    for (const struct call *c = process->calls; c < process->calls + process->ncalls;
-         c++) {
-      int i = 0;
-      while (i < start->nbuf && !same_block(start->buffers[i].block, c->blocks[0]))
-        i++;
-      if (c->verb == BRELSE)
-        continue;
-      if (c->verb != GETBLK || i == start->nbuf || !start->buffers[i].listed ||
-          (user[i] && user[i] != id + 1))
-        return false;
-      user[i] = id + 1;
-    }
-  }
-  return true;
+// Each process's latest call.
+static struct caller {
+  enum verb verb;
+  struct block block;
+  const struct buf *hit; // the block's buffer, if it has been free since the call began
+} callers[MAX_PROCESSES];
+
+static const struct buf *free_buffer_of(struct block block)
+{
+  for (int i = 0; i < view_count(); i++)
+    if (same_block(view_block(i), block))
+      return view_flags(i) & (B_BUSY | B_LOCKED) ? NULL : view_buffer(i);
+  return NULL;
+}
+
+static void note_call(struct caller *caller, const struct call *call)
+{
+  if (caller->verb == call->verb && same_block(caller->block, call->blocks[0]))
+    return;
+  bool gets_block = gets_buffer(call->verb) && call->verb != GETEBLK;
+  *caller = (struct caller){call->verb, call->blocks[0],
+                            gets_block ? free_buffer_of(call->blocks[0]) : NULL};
+}
+
+// Nobody takes a buffer without a change to its flags. Once breada has taken its own, it
+// searches for other blocks.
+static void note_store(const void *address)
+{
+  for (int id = 0; id < script_now->nprocesses; id++)
+    if (callers[id].hit && address == &callers[id].hit->flags &&
+        (id != running->id || callers[id].verb == BREADA))
+      callers[id].hit = NULL;
+}
+
+// A search reads the head of a queue, or the block of some other buffer.
+static void check_load(const void *address, const struct buf *hit)
+{
+  int index = view_index(address);
+  bool searches =
+      queue_at(address) < bcache.nhash ||
+      (index >= 0 && view_buffer(index) != hit && address == &view_buffer(index)->blkno);
+
+  if (searches && (holding(&bcache.lock) || running->nlocks == 0))
+    broken(EXERCISE_RULE, "%s's %s is a plain hit, but searches %s, at %s.",
+           running->name, call_name(running->call),
+           running->nlocks ? "under the pool's lock" : "with no lock",
+           place_name(running->pc));
+}
+
+static void watch(const void *address, bool write)
+{
+  struct caller *caller = running->process ? &callers[running->id] : NULL;
+
+  if (caller)
+    note_call(caller, running->call);
+  if (write)
+    note_store(address);
+  else if (caller && caller->hit)
+    check_load(address, caller->hit);
+  if (script_now->automatic)
+    watch_queues(address, write);
 }
 
 void policy_reset(const struct snapshot *start)
 {
+  (void)start;
   memset(lock_of_queue, 0, bcache.nhash * sizeof(void *));
-  if (checking_policy && script_now->automatic)
-    access_watcher = watch_many_queues;
-  else if (checking_policy && only_plain_hits(start))
-    access_watcher = watch_hits;
+  memset(callers, 0, sizeof callers);
+  if (checking_policy)
+    access_watcher = watch;
 }
 
 void policy_step(const struct snapshot *before, const struct snapshot *now,
@@ -99,7 +128,9 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
 
 void policy_state(void)
 {
-  keep(lock_of_queue, bcache.nhash * sizeof(void *));
+  keep_aside(callers, script_now->nprocesses * sizeof *callers);
+  for (int id = 0; id < script_now->nprocesses; id++)
+    keep_apart(in_call(&threads[id]) && callers[id].hit);
 }
 
 void policy_transfer(int index, bool read)
