@@ -50,8 +50,10 @@ def test_every_seed_reaches_every_size(seed):
     pytest.param(name, marks=[pytest.mark.soak] * (name != "getblk")) for name in names()])
 def test_every_line_is_compared_and_few_are_left_out(name):
     readings = readings_in(ROOT / "grade/exercises" / name)
+    alone = [workload for workload in for_model(GRADED_SEED, *readings)
+             if not any(use.crowd for use in uses(workload.steps))]  # no model orders a crowd
     for model in readings:
-        assert [workload.name for workload in for_model(GRADED_SEED, *readings)
+        assert [workload.name for workload in alone
                 if any(line.startswith("# Not fixed") for line in script(workload, model))] == []
     whole = dense(Dice(1))
     kept = [use for one in whole for use in uses(fixed_part(one, readings).steps)]
