@@ -3,17 +3,46 @@ from pathlib import Path
 from random import Random
 
 from harness import BSIZE, Disk, Machine
-from kit import (Exercise, Grading, Lost, Part, Stage, boots, check, every_size, like_the_model,
-                 play, safety, survives_a_crowd)
+from kit import (Exercise, Grading, Lost, Part, Stage, all_of, boots, check, every_size,
+                 like_the_model, play, safety, survives_a_crowd)
+from kit.traffic import Scripts, Traffic, at_every_step, generated
 
 DISK_BYTES = 128 * BSIZE
 NBUF = 64
+POOLS = [*range(8, 16), *range(20, 27)]  # size_rule.c refuses 8,192 bytes on those between
 RACES = ["grow", "two-large", "locked", "flush", "forget", "small"]
 AGAIN = "make qemu NBUF={} DISK2=FILE, then bctl disk2 SIZE, dd and bdump -a"
 
 
 def scripts(name: str, points: int, *stems: str) -> Part:
     return play(name, points, *(f"tests/{stem}.txt" for stem in stems))
+
+
+def far_chains() -> Scripts:
+    """Each bit of a block's number counts, on every device and with any number of chains."""
+    def script(queues: int) -> list[str]:
+        lines = [f"title: blocks far apart on {queues} queues", "pace: automatic", "pool: 1",
+                 f"queues: {queues}"]
+        for bit in range(3, 28):
+            for dev in range(1, 9 if bit < 20 else 2):
+                for block in (2**bit - dev, 2**bit - dev + 15):
+                    name = f"{dev}/{block}".removeprefix("1/")
+                    lines += [f"A: bread {name}; brelse",
+                              f"expect queue {(dev + block) // 16 % min(queues, 63)}: {name}"]
+        return lines
+    return {f"chains-{queues}": script(queues) for queues in (2, 16, 61, 63, 1000)}
+
+
+def far_windows() -> Scripts:
+    """The oldest blocks are at the far end of a large pool, with delayed writes between them."""
+    def script(size: int) -> list[str]:
+        count = size // BSIZE
+        return [f"title: a large pool makes room for blocks of {size} bytes", "pace: automatic",
+                "pool: 1040", "queues: 63", f"blocksize: {size}", "A: bread 1..1040; brelse",
+                "A: bread 1..720; brelse", "A: getblk 722..1040 by 2; bdwrite",
+                f"A: bread 2/1..{160 // count}; brelse", "expect evicted: 721..1039 by 2",
+                "expect written:", "A: bread 722..1040 by 2; brelse", "expect read:"]
+    return {f"windows-{size}": script(size) for size in (2048, 8192)}
 
 
 def contents(seed: int) -> bytes:
@@ -122,13 +151,15 @@ EXERCISE = Exercise(
     title="the 4.3BSD cache",
     files=["kernel/bio/hash.c", "kernel/bio/freelist.c", "kernel/bio/allocbuf.c"],
     parts=[
-        scripts("the hash, and move to front", 10, "hash", "front"),
+        all_of(scripts("the hash, and move to front", 10, "hash", "front"), generated(far_chains)),
         scripts("the aged and locked lists", 10, "aged", "failed", "locked", "borrowed"),
-        scripts("buffers grow and shrink in LRU order", 15, "grow", "shrink", "ragged", "ahead"),
+        all_of(scripts("buffers grow and shrink in LRU order", 10, "grow", "shrink", "ragged",
+                       "ahead"), generated(far_windows)),
         scripts("locked and busy buffers in the way", 10, "scattered", "waits"),
         check("safe while memory moves", 10, [f"tests/race-{race}.txt" for race in RACES],
               guards_qemu=True),
         safety(5),
+        at_every_step(5, Traffic(POOLS, (512, 2048, 4096, 8192)), ["tests/race-*.txt"]),
         every_size(5),
         like_the_model("like the model in long workloads", 5),
         boots(5),

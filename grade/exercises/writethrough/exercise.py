@@ -1,6 +1,7 @@
 from kit import (Exercise, Grading, Lost, Part, Stage, all_of, boots, every_size, like_the_model,
                  play, safety, survives_a_crowd)
 from kit.patience import long_line, overtaken
+from kit.traffic import Traffic, at_every_step
 
 
 def writes_without_a_sync(grading: Grading) -> None:
@@ -28,7 +29,8 @@ EXERCISE = Exercise(
                overtaken("getblk 2", "A: holds 2"), long_line([1])),
         play("an uncommitted block waits", 6, "tests/locked.txt"),
         play("a flush does not wait for the line", 8, "tests/flush.txt", "tests/after-flush.txt"),
-        safety(15),
+        safety(10),
+        at_every_step(5, Traffic(range(1, 6))),
         every_size(5),
         like_the_model("like the model in long workloads", 5),
         Part("writes reach the disk without a sync", 8, Stage.QEMU, writes_without_a_sync),
