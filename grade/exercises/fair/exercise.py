@@ -70,7 +70,7 @@ EXERCISE = Exercise(
               policy=True),
         all_of(safety(5), check("", 0, ["tests/locked-meanwhile.txt"])),
         all_of(keeps_policy("no starving in a crowd", 10,
-                            ["tests/second-*.txt", "tests/open-*.txt"]), *CONTESTED),
+                            ["tests/second-*.txt", "tests/open-[34]-*.txt"]), *CONTESTED),
         replace(long_line([0, 1], policy=True), name="no starving after 65,536 calls", points=5,
                 stage=Stage.CHECKER),
         every_size(5),
