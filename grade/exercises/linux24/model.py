@@ -71,7 +71,7 @@ def _files(dice: Dice, bits: int) -> Workload:
         fill(inode, Run(100, 9, dev=2)), fill(inodes[1], Run(100)),
         *(Call("bflush_file", one) for one in inodes),
         During("broken", (fill(inode, Run(9000, 3)), Call("bflush_file", inode)), Run(9001)),
-        Call("bflush", 2),
+        Use("bforget", Run(9001)), Call("bflush", 2),
         Call("skip", (-3 * length - 12) % 2**bits), fill(inode, Run(10, 3, 2)),
         During("stopped", (Call("bflush_file", inode), fill(inode, Run(20, 6, 2))))]
     return Workload(f"files-{bits}", "the flushes of several files", 3 * length + 30, 4, steps)
