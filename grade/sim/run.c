@@ -98,8 +98,8 @@ void list_options(struct options *options)
 
 // ---- Making it happen ----
 
-// For a file that replaces policy.c, and has neither.
-__attribute__((weak)) bool policy_has_states;
+// For a file that replaces policy.c, and lacks these.
+__attribute__((weak)) bool policy_has_states, policy_watches_any_pool;
 __attribute__((weak)) void policy_state(void)
 {
 }
@@ -251,7 +251,7 @@ static void set_up(void)
   }
   view_take(now);
   access_watcher = NULL;
-  if (policy_applies())
+  if (policy_applies() || policy_watches_any_pool)
     policy_reset(now);
   if (telling)
     story_begin();

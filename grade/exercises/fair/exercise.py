@@ -3,7 +3,7 @@ from itertools import product
 
 from kit import (Exercise, Part, Stage, all_of, boots, check, every_size, keeps_policy,
                  like_the_model, play, safety, survives_a_crowd)
-from kit.patience import _play_lines, long_line
+from kit.patience import play_lines, long_line
 
 CROWD = 50
 ROUNDS = 105  # by each of two processes
@@ -27,7 +27,7 @@ def contest(names: tuple[str, ...], prize: str, put: str, crowd: tuple[int, str]
     start, wanted, one, other = (names[i] for i in CONTESTS[prize])
     held, awaited = crowd
     waits = [f"V: getblk {wanted}", f"C1..C{CROWD}: getblk {awaited}; brelse"]
-    return _play_lines("contest", [
+    return play_lines("contest", [
         f"title: V starves if two processes can keep taking {prize}, among {CROWD} who wait",
         "pace: automatic", f"pool: {held + 1}", f"queues: {held // 3 + 1}",
         "H1..H2: bbarrier",  # named first, they run first when several are woken
@@ -42,7 +42,7 @@ def bystander(blkno: int) -> Part:
     """N's blocks differ from the one that a crowd waits for in just one bit, or in the device."""
     blocks = [*(str(blkno ^ 1 << bit) for bit in range(28)),
               *(f"{dev}/{blkno}" for dev in range(2, 9))]
-    return _play_lines("bystander", [
+    return play_lines("bystander", [
         f"title: {CROWD} processes that wait for one block hold up no miss and no hit",
         "pace: automatic", "pool: 3", "queues: 2", f"K: getblk {blkno}",
         f"C1..C{CROWD}: getblk {blkno}; brelse",
@@ -68,7 +68,8 @@ EXERCISE = Exercise(
         check("no starving for any buffer", 15, ["tests/any-buffer-hog.txt"], policy=True),
         check("no starving when the two kinds meet", 15, ["tests/hit-hog.txt", "tests/thief.txt"],
               policy=True),
-        all_of(safety(5), check("", 0, ["tests/locked-meanwhile.txt"])),
+        all_of(safety(5),
+               check("", 0, ["tests/locked-meanwhile.txt", "tests/locked-in-line.txt"])),
         all_of(keeps_policy("no starving in a crowd", 10,
                             ["tests/second-*.txt", "tests/open-[34]-*.txt"]), *CONTESTED),
         replace(long_line([0, 1], policy=True), name="no starving after 65,536 calls", points=5,

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from kit import (Exercise, Part, all_of, boots, check, every_size, keeps_policy, like_the_model,
                  play, safety, survives_a_crowd)
-from kit.patience import _play_lines
+from kit.patience import play_lines
 
 ONE_HIT = check("a hit does not search under the pool's lock", 20, ["tests/one-hit.txt"],
                 policy=True)
@@ -19,7 +19,7 @@ def hits(pool: int, queues: int) -> Part:
     fills = [[f"1..{pool}", f"{pool}..1"], [f"{dev}/1..{count}" for dev in range(1, 9)],
              [f"70000..{70000 + (pool - 1) * 2**16} by {2**16}"]]
     visits = ["getblk {}; brelse", "bread {}; bdwrite", "getblk {}; bwrite", "bread {}; brelse"]
-    return _play_lines("hits", [
+    return play_lines("hits", [
         f"title: hits on {pool} buffers in {queues} queues", "pace: automatic", f"pool: {pool}",
         f"queues: {queues}",
         *(f"A: {visit.format(blocks)}" for fill in fills for visit in visits for blocks in fill)
@@ -27,7 +27,7 @@ def hits(pool: int, queues: int) -> Part:
 
 
 def own_locks(queues: int) -> Part:
-    return _play_lines("own-locks", [
+    return play_lines("own-locks", [
         f"title: each of {queues} queues is searched, and then changed", "pace: automatic",
         "pool: 2", f"queues: {queues}", f"A: bread 1..{2 * queues}; brelse",
         *(f"A: bread {dev}/70001..{70000 + queues}; brelse" for dev in (1, 2, 8))], policy=True)
