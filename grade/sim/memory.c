@@ -121,10 +121,12 @@ const char *variable_name(const struct variable *variable)
 
 const struct variable *memory_linked_to(const char *start, const char *end)
 {
+  size_t last = (size_t)end - sizeof(struct list); // a mere number may point anywhere
+
   for (int i = 0; i < nvariables; i++) {
     const struct list *const *words = (const struct list *const *)table[i]->start;
     for (size_t at = 0; at < MIN(table[i]->size / sizeof(void *), LINE); at++)
-      if ((size_t)words[at] - (size_t)start < (size_t)(end - start) &&
+      if ((const char *)words[at] >= start && (size_t)words[at] <= last &&
           words[at]->prev == (const struct list *)&words[at])
         return table[i];
   }

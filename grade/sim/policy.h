@@ -23,6 +23,6 @@ void policy_transfer(int index, bool read);
 extern bool policy_has_states;
 void policy_state(void);
 
-// The calls above are made only for a pool of up to MAX_BUFFERS. A file that sets this gets
-// policy_reset for any pool, where it may set an access_watcher: see races.h.
+// The calls above are made only for a pool of up to MAX_BUFFERS. A file that sets this
+// gets policy_reset for any pool, where it may set an access_watcher: see races.h.
 extern bool policy_watches_any_pool;

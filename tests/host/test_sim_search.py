@@ -115,6 +115,12 @@ def test_a_cache_that_reads_its_statistics_has_them_in_its_state(build, write):
     assert rule_in(check(build(edit), scenario)) == "assertion"
 
 
+def test_a_number_that_looks_like_the_end_of_a_stack_is_not_followed(build, write):
+    edit = write("number.txt", COUNTER.replace("uint", "uint64").replace(
+        "calls++;", "calls = ((uint64)__builtin_frame_address(0) | 0xffff) - 3;") % "")
+    assert searched_to_the_end(check(build(edit), write("rivals.txt", RIVALS)), "rivals")
+
+
 def test_an_open_scenario_finds_what_no_fixed_one_is_long_enough_for(build):
     program = build(SIM / "wrong/sixteenth-reuse.txt")
     assert not rule_in(check(program, *CLOSED))
