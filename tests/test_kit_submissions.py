@@ -162,7 +162,7 @@ def test_a_zip_that_cannot_be_expanded_safely_is_refused(tmp_path):
 
 @pytest.mark.parametrize("data, why", [
     (b"", "is empty"), (b"hello", "not an archive"), (b"Rar!\x1a", "a rar archive"),
-    (b"PK\x03\x04cut", "damaged"), (gzip.compress(bytes(9000))[:20], "damaged")])
+    (b"PK\x03\x04cut", "damaged"), (gzip.compress(bytes(9000), mtime=0)[:20], "damaged")])
 def test_a_broken_archive_is_explained(data, why, tmp_path):
     (tmp_path / "a.zip").write_bytes(data)
     assert why in refusal(tmp_path / "a.zip")

@@ -3,7 +3,7 @@
 #include "policy.h"
 #include "keep.h"
 #include "model.h"
-#include "rules.h"
+#include "run.h"
 
 bool checking_policy, policy_has_states = true;
 
@@ -119,11 +119,35 @@ static void check_order(const struct snapshot *now, int arrival)
 static void check_wait(const struct snapshot *now, const struct proc *sleeper)
 {
   for (int i = 0; i < now->nbuf && sleeper->call->verb != GETEBLK; i++)
-    if (same_block(now->buffers[i].block, sleeper->call->blocks[0]))
+    if (same_block(now->buffers[i].block, sleeper->call->blocks[0]) &&
+        !now->buffers[i].listed)
       return;
   if (now->free.count > 0)
     broken(NO_NEEDLESS_WAIT, "%s sleeps for %s, though %s is free.", sleeper->name,
            channel_name(sleeper), name_of(now, now->free.buffers[0]));
+}
+
+// A wakeup that is missed may be made up for by a later release, and so never be lost.
+static void check_all_woken(const struct snapshot *now)
+{
+  for_each_thread (thread)
+    if (in_call(thread) && thread_can_run(thread))
+      return; // it may be about to wake them
+  for_each_thread (thread)
+    if (thread->state == ASLEEP && gets_buffer(thread->call->verb))
+      check_wait(now, thread);
+}
+
+static void check_marks(const struct snapshot *before, const struct snapshot *now,
+                        const struct proc *actor)
+{
+  for (int i = 0; i < now->nbuf; i++) {
+    const struct buffer_state *was = &before->buffers[i], *is = &now->buffers[i];
+    if (same_block(was->block, is->block) && (was->flags & is->flags & B_VALID) &&
+        ((was->flags ^ is->flags) & B_AHEAD))
+      broken(KEEPS_MARK, "%s's %s changes B_AHEAD on %s.", actor->name,
+             call_name(actor->call), name_of(now, i));
+  }
 }
 
 void policy_step(const struct snapshot *before, const struct snapshot *now,
@@ -140,6 +164,10 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
   check_order(now, rank_arrivals(before, now));
   if (actor->state == ASLEEP && gets_buffer(actor->call->verb))
     check_wait(now, actor);
+  if (schedule_version > 1)
+    check_all_woken(now);
+  if (actor->call->verb == GETBLK || actor->call->verb == BRELSE)
+    check_marks(before, now, actor);
 }
 
 // A rank matters only among the others, and only while its buffer is free or flushed.

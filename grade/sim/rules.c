@@ -47,5 +47,6 @@ const struct rule_text rules[NRULES] = {
                           "A process that needs a buffer waits only if none "
                           "is free, and never for a write that it starts."},
     [NO_NEEDLESS_IO] = {"needless-io", "The disk is used only when it must be."},
+    [KEEPS_MARK] = {"keeps-mark", "getblk and brelse leave B_AHEAD as they find it."},
     [EXERCISE_RULE] = {"exercise", "The cache keeps the rule that this exercise adds."},
 };

@@ -38,6 +38,7 @@ enum rule {
   KEEPS_PLACE,
   NO_NEEDLESS_WAIT,
   NO_NEEDLESS_IO,
+  KEEPS_MARK,
   EXERCISE_RULE, // for an exercise that replaces policy.c
   NRULES,
 };

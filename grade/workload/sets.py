@@ -129,7 +129,8 @@ def for_safety(seed: int, blocksizes: Sequence[int] = ()) -> list[Workload]:
         *(_sized(dice, size, pool, 1) for size in blocksizes
           for pool in (24, dice.between(33, 47))),
         *(_large_sized(dice, size) for size in {*blocksizes[:1], *blocksizes[-1:]}),
-        shapes.delayed_head(dice, 1024), _everything_large(dice), shapes.many_uses(dice, 2**16)]
+        shapes.delayed_head(dice, 1024), _everything_large(dice), shapes.many_uses(dice, 2**16),
+        shapes.moves(dice)]
 
 
 def _plain(dice: Dice) -> list[Workload]:

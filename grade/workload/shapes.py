@@ -120,11 +120,21 @@ def long_lists(dice: Dice, pool: int) -> Workload:
 
 
 def longest_list(dice: Dice) -> Workload:
-    """On the last device, and across a multiple of 2 ** 24."""
+    """On the last device, and across a multiple of 2 ** 24. Then with neighbours far apart."""
     run = Run(2**24 - dice.between(300, 700), LONGEST_LIST + 1, dev=DEVICES)
+    mixed, half = Run(1000, LONGEST_LIST + 1, dev=DEVICES), LONGEST_LIST // 2
     return Workload("read-ahead-longest", "a very long list of blocks to read ahead",
                     past(run.count, dice), 251,
-                    [read_ahead(run.part(0), run.part(1, LONGEST_LIST)), read(run)])
+                    [read_ahead(run.part(0), run.part(1, LONGEST_LIST)), read(run),
+                     read_ahead(mixed.part(0), mixed.part(1, half, 2), mixed.part(2, half, 2))])
+
+
+def moves(dice: Dice) -> Workload:
+    """For a design in which some queues share something, such as a lock."""
+    first = dice.between(1, 99)
+    return Workload("moves", "one buffer moves between hash queues at every distance", 1,
+                    past(DEFAULT_POOL, dice),
+                    [read(Run(first, 2, gap)) for gap in range(1, DEFAULT_POOL // 2 + 1)])
 
 
 def in_the_way(dice: Dice, state: str) -> Workload:
