@@ -37,6 +37,8 @@ class Lfu(Policy):
                          [read(Run(1), half), read(Run(2), half), read(Run(3))]),
                 Workload("counts", "many different counts", 70, 31,
                          [*steps, *(read(Run(100 + number), 151) for number in range(40))]),
+                Workload("all-at-the-cap", "the only block to evict has had very many uses", 1, 1,
+                         [read(Run(1), 2**17 + 9), read(Run(2))]),
                 _past_the_cap(), *Policy.own_workloads(dice)]
 
 
