@@ -130,7 +130,8 @@ def test_a_converted_project_works(tree):
     assert "7 of 7 as expected" in tree.check("-j2", "figures")
     assert tree.check("check", *FEW).endswith(story) and "No safety or policy rule" in story
     assert "1 of 1 wrong caches caught" in tree.check("mutants", "K=never-aged")
-    assert "Score: 85/85" in tree.check("grade", "EX=getblk", "STAGES=host")
+    tree.drop_open_scenarios()
+    assert "Score: 87/87" in tree.check("grade", "EX=getblk", "STAGES=host")
 
     shutil.rmtree(tree / "build/handout", ignore_errors=True)
     tree.check("handout", "EX=getblk")
@@ -157,7 +158,8 @@ def test_a_converted_handout_works(handout, consoles, tmp_path):
     sent = read_submission(load("getblk"), tree / "getblk-submission.zip")
     assert sent.files[GETBLK].decode() == (ROOT / GETBLK).read_text()
     assert sent.answers == "1. Mine.\n"
-    assert "Score: 85/85" in tree.check("grade", "STAGES=host")
+    tree.drop_open_scenarios()
+    assert "Score: 87/87" in tree.check("grade", "STAGES=host")
 
 
 @pytest.mark.soak

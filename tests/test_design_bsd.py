@@ -44,7 +44,7 @@ def bsd(boot, make_image, sandbox):
         bootargs=f"nbuf={nbuf}", **settings)
 
 
-@pytest.mark.parametrize("part", ["every_size", "beside_the_journal"])
+@pytest.mark.parametrize("part", ["every_block_size", "beside_the_journal"])
 def test_dd_beside_a_busy_root(sandbox, part):
     [mark] = mark_tree(replace(BSD, parts=[DD_PARTS[part]]), sandbox)
     assert not mark.lost, mark_text(mark)

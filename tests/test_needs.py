@@ -64,6 +64,7 @@ COMMANDS = [
     case("figures"), case(f"play SCRIPT={FIGURE}"), case(f"check {QUICK_CHECK}"),
     case("mutants K=null-pointer"), case("replay TRACE=blocks.txt NBUF=2"),
     case("mutants EX=fifo K=drop: STAGES=host", "parser", soak=True), case("mutant-counts"),
+    case("workloads CHECKS=safety"),
     case(f"trace SCRIPT={FIGURE}"), case("trace OPEN=saved.json"), case("trace CMD=ls"),
     case("bench ONLY=boot RUNS=1", "bench"), case("picture", "browser"),
     case("compare DESIGNS=book TRACE=blocks.txt", "bench"),
@@ -132,6 +133,7 @@ def add_inputs(tree, command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_target_needs_what_it_uses(tree, tmp_path, command):
+    tree.drop_open_scenarios()
     add_inputs(tree, command)
     host = OnlyWhatItAsksFor(tree, command.split(), tmp_path)
     if command == "qemu":
@@ -155,7 +157,8 @@ def test_gdb_needs_what_it_uses(tree, tmp_path):
     assert host.unused() == set()
 
 
-@pytest.mark.parametrize("command", ["submit", "grade STAGES=host"])
+@pytest.mark.parametrize("command", [
+    "submit", pytest.param("grade STAGES=host", marks=pytest.mark.soak)])
 def test_a_handouts_target_needs_what_it_uses(consoles, tmp_path, command):
     tree = Tree(tmp_path / "handout", consoles)
     shutil.rmtree(tree.path)

@@ -29,6 +29,11 @@ class Tree:
     def __truediv__(self, name: str) -> Path:
         return self.path / name
 
+    def drop_open_scenarios(self) -> None:
+        """They take most of a grading's time. For a test that is about something else."""
+        for path in self.path.glob("grade/sim/scenarios/open-*.txt"):
+            path.unlink()
+
     def start(self, *words: str) -> Console:
         """Start make with these arguments, and return at once."""
         console = Console(Process(["make", *words], TIME_LIMIT, cwd=self.path, env=self.env))

@@ -76,7 +76,8 @@ def write_tree(exercise: Exercise, tree: Path, files: Files) -> None:
         _restore_the_books_cache(exercise, tree)
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
     write_files(tree, {**replacements(exercise), **files})
-    checks = "CHECKS ?= safety\n" if exercise.checks == "safety" else ""
+    only_safety = isinstance(exercise, Exercise) and exercise.checks == "safety"
+    checks = "CHECKS ?= safety\n" if only_safety else ""
     (tree / MARK).write_text(f"# This tree is a handout.\nHANDOUT := {exercise.name}\n"
                              f"HANDOUT_FILES := {' '.join(exercise.files)}\n"
                              f"{checks}include grade/kit/handout.mk\n")

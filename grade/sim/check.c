@@ -87,6 +87,8 @@ static bool uses_states(const struct script *script)
 // If one has too many states, the others most likely do too, and are given up sooner.
 static void search_one(int i)
 {
+  if (found_endless_loop(&best))
+    return;
   covered[i].reach = search(&scripts[i], most_states, &best);
   if (covered[i].reach.too_many)
     most_states = MAX(most_states / 8, MIN(most_states, LEAST_STATES));

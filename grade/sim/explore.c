@@ -28,8 +28,7 @@ void keep_if_shorter(struct finding *best, const struct outcome *outcome)
     *best = (struct finding){script_now, *outcome};
 }
 
-// Each such schedule is slow, and none is short.
-static bool found_endless_loop(const struct finding *best)
+bool found_endless_loop(const struct finding *best)
 {
   return best->script && best->outcome.fault.rule == NO_ENDLESS_LOOP;
 }

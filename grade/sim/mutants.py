@@ -24,7 +24,7 @@ BROKEN = r"(?m)^Broken \w+ rule \((.+?)\)"
 
 # Each cache is judged by the defaults, whatever our own make was given.
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BIO", "CHECKS", "EX", "GDB", "REPLAY",
-                 "SCENARIOS", "SEED", "SEEDS", "V"}
+                 "SCENARIOS", "SEED", "SEEDS", "STATES", "PREEMPTIONS", "V"}
 
 
 class Surprise(Exception):
@@ -70,9 +70,9 @@ def check_replay(report: str) -> None:
 
 
 def judge(edit: Edit, wrong: bool, quick: bool = False) -> str:
-    """`quick` leaves out the replay and, for a right cache, most random scenarios."""
+    """`quick` leaves out the replay and, for a right cache, most states and random scenarios."""
     folder = OVERLAYS / edit.path.stem
-    seeds = ["SEEDS=50"] if quick else []
+    seeds = ["SEEDS=50", "STATES=5000"] if quick else []
     write_overlay(edit, folder)
     if not wrong and "rule" not in edit.notes:
         expect(None, folder, *seeds)

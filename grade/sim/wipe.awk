@@ -18,8 +18,9 @@ BEGIN {
       wipe[r] = "\tandq " mask "(%rip), %r" name
     }
   } else if (machine ~ /^(aarch64|arm64)/) {
-    load_mask = apple ? "\tadrp x16, " mask "@PAGE\n\tldr x16, [x16, " mask "@PAGEOFF]" \
-                      : "\tadrp x16, " mask "\n\tldr x16, [x16, #:lo12:" mask "]"
+    load_mask = "\tadrp x16, " mask "\n\tldr x16, [x16, #:lo12:" mask "]"
+    if (apple)
+      load_mask = "\tadrp x16, " mask "@PAGE\n\tldr x16, [x16, " mask "@PAGEOFF]"
     for (number = 19; number <= 28; number++) {
       any_part[++nregisters] = whole[nregisters] = "[wx]" number
       wipe[nregisters] = "\tand x" number ", x" number ", x16"

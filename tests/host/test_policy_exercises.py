@@ -164,7 +164,8 @@ def test_a_policy_is_its_model_on_pools_of_any_size(model):
 
 @pytest.mark.parametrize("name", ["arc", "s3fifo"])
 def test_a_policy_that_is_no_exercise_is_safe(name, tree):
-    assert "No safety rule was broken" in tree.check("check", f"EX={name}", "CHECKS=safety")
+    output = tree.check("check", f"EX={name}", "CHECKS=safety", "STATES=20000")
+    assert "No safety rule was broken" in output
 
 
 def test_a_policy_of_ones_own_takes_one_variable(tree):

@@ -42,8 +42,10 @@ def full_marks(output):
 
 # ---- Submissions ----
 
+@pytest.mark.soak
 def test_a_class_may_hand_in_whole_free_lists_beside_policies(release, tree, tmp_path):
-    """The release gave its solution 80 of 80 on the host, and the wrong one 68."""
+    """The release gave its solution 80 of 80 on the host, and the wrong one 68. The
+    comparison with a model finds that one's fault too."""
     sent = tmp_path / "sent"
     sent.mkdir()
     shutil.copy(solution_in(release, "scan") / "bio/freelist.c", sent / "right.c")
@@ -53,15 +55,17 @@ def test_a_class_may_hand_in_whole_free_lists_beside_policies(release, tree, tmp
     tree.check("grade-class", "EX=scan", f"DIR={sent}", "STAGES=host", "OUT=marks")
     with (tree / "marks/grades.csv").open(encoding="utf-8-sig") as table:
         scores = {row["student"]: int(row["score"]) for row in csv.DictReader(table)}
-    assert scores == {"right": 80, "wrong": 68, "new": 80}
+    assert scores == {"right": 80, "wrong": 58, "new": 80}
 
 
 def test_a_submission_zip_gets_full_marks_in_every_stage(release, tree):
     sent = release / "clock-submission.zip"
+    tree.drop_open_scenarios()
     assert "Score: 100/100" in tree.check("grade", "EX=clock", f"FROM={sent}")
 
 
-@pytest.mark.parametrize("name", ["scan", pytest.param("lfu", marks=pytest.mark.soak)])
+@pytest.mark.soak
+@pytest.mark.parametrize("name", ["scan", "lfu"])
 def test_the_autograder_takes_a_whole_free_list(release, tree, tmp_path, name):
     tree.check("autograder", f"EX={name}")
     root = tmp_path / "autograder"
@@ -101,13 +105,15 @@ def test_a_bio_folder_that_replaces_headers_and_seams(release, tree, boot):
 
 def test_an_instructors_exercise(release, tree):
     shutil.copytree(release / "grade/exercises/fifo", tree / "grade/exercises/mine")
+    tree.drop_open_scenarios()
 
     def grade(version):
         return tree.make("grade", "EX=mine", "STAGES=host", f"FROM={version}").output
 
     assert full_marks(grade("solution"))
     for version in ("starter", "wrong/hits-renew"):
-        assert "which is what LRU gives" in grade(version)
+        assert not full_marks(grade(version))
+        assert "which is what LRU gives" in (tree / "build/results/report.txt").read_text()
 
     tree.check("handout", "EX=mine")
     assert "FIFO is not written yet" in (tree / f"build/handout/mine/{FREELIST}").read_text()
@@ -137,7 +143,9 @@ def test_a_solution_answers_to_its_path_and_leaves_its_kernel_where_it_did(tree,
     links = [re.findall(rf".* -o build/kernel-grade-exercises-{name}-solution\s", plan)
              for plan in plans]
     assert len(links[0]) == 1 and links[0] == links[1]
-    assert re.search(r"(designs|solutions?)/\S+\.c\.o", links[0][0])
+    lists = [re.findall(rf".*> build/kernel-grade-exercises-{name}-solution\.objects",
+                        plan.replace("\\\n", "")) for plan in plans]
+    assert lists[0] == lists[1] and re.search(r"(designs|solutions?)/\S+\.c\.o", lists[0][0])
 
 
 def test_a_replay_line_still_replays(tree):

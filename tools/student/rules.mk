@@ -9,6 +9,9 @@ STUDENT_FILES := $(or $(POLICY_FILE),$(STUDENT_SOURCES) $(filter %.h,$(HANDOUT_F
 CACHE_HEADERS := $(wildcard $(addsuffix /bio/*.h,kernel kernel/seams $(BIO))) kernel/dev/buf.h \
   kernel/lib/list.h kernel/mm/bitset.h
 
+# $(call student-script,NAME) runs one, even if a checkout has given it Windows line endings.
+student-script = sh -c "$$(tr -d '\r' < tools/student/$(1))" tools/student/$(1)
+
 # ---- The C library's headers ----
 #
 # Editors add these unasked. The cross compiler may have none, and the host's contradict the
@@ -42,7 +45,7 @@ VETTED := $(STUDENT_SOURCES:%=build/vetted/$(BIO_NAME)/%.ok)
 $(VETTED): build/vetted/$(BIO_NAME)/%.ok: % $(CACHE_HEADERS) build/host.flags \
   tools/student/vet.sh tools/student/vet.awk | $(STAND_INS)
 	@mkdir -p $(@D)
-	$(Q)sh tools/student/vet.sh $< $(CC) $(BIO_INCLUDES) $(CACHE_ON_HOST)
+	$(Q)$(call student-script,vet.sh) $< $(CC) $(BIO_INCLUDES) $(CACHE_ON_HOST)
 	@touch $@
 
 # What the cache's objects wait for. Name it after a "|".
@@ -52,5 +55,5 @@ BEFORE_THE_CACHE := $(STAND_INS) $(VETTED)
 
 # $(call with-private-names,CACHE'S OBJECTS,ALL OBJECTS,TOOL PREFIX,LINKER SCRIPT) stands for
 # all the objects in a command that links $@, with the cache's helpers hidden from the rest.
-with-private-names = $$(CC=$(call quote,$(CC)) sh tools/student/private.sh \
+with-private-names = $$(CC=$(call quote,$(CC)) $(call student-script,private.sh) \
   build/private/$(@:build/%=%) '$(CACHE_HEADERS)' '$(strip $(1))' '$(strip $(2))' '$(3)' '$(4)')

@@ -2,8 +2,8 @@
 
 function advice(warning) {
   if (warning ~ /\[-Wimplicit-function-declaration\]/)
-    return "Nothing declares this function before the call. If it is yours, declare it " \
-           "first. If it is\nthe C library's, the kernel lacks it, whatever you include."
+    return sprintf("%s%s", "Nothing declares this function before the call. If it is yours, declare it ",
+                   "first. If it is\nthe C library's, the kernel lacks it, whatever you include.")
   if (warning ~ /\[-Wreturn-(type|mismatch)\]/ && warning !~ /with a value|should not return/)
     return "The function can end here without returning a value."
   if (warning ~ /\[-W(maybe-)?uninitialized\]/)
