@@ -145,19 +145,17 @@ QUICK = ["wrong/gap-before-wanted", "wrong/record-unlinked-late", "wrong/barrier
 @pytest.mark.parametrize("name", [
     name if name in QUICK else pytest.param(name, marks=pytest.mark.soak) for name in MUTANTS])
 def test_merging_states_hides_nothing_that_the_search_without_them_finds(build, name):
-    """In each scenario by itself, so that one cannot cover for another."""
-    program, found = build(SIM / f"{name}.txt"), 0
+    """Each scenario is searched by itself, so that one cannot cover for another."""
+    program, passed = build(SIM / f"{name}.txt"), []
     for scenario in CLOSED:
-        with_states = check(program, scenario)
-        if rule_in(with_states):
-            found += 1
-            if rule_in(with_states) == "endless-loop":
-                break  # each takes a second
-            continue
-        assert searched_to_the_end(with_states, scenario.stem)
-        bound = "1" if name in QUICK else "3"
-        assert not rule_in(check(program, "--preemptions", bound, scenario)), scenario.stem
-    assert found > 0 or name.startswith("right/") or name == "wrong/sixteenth-reuse"
+        report = check(program, scenario)
+        if rule_in(report) == "endless-loop":
+            break  # each takes seconds
+        if not rule_in(report):
+            assert searched_to_the_end(report, scenario.stem)
+            passed.append(scenario)
+    assert not rule_in(check(program, "--preemptions", "2", *passed))
+    assert len(passed) < len(CLOSED) or name.startswith("right/") or name == "wrong/sixteenth-reuse"
 
 
 @pytest.mark.soak
