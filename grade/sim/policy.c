@@ -120,7 +120,7 @@ static void check_wait(const struct snapshot *now, const struct proc *sleeper)
 {
   for (int i = 0; i < now->nbuf && sleeper->call->verb != GETEBLK; i++)
     if (same_block(now->buffers[i].block, sleeper->call->blocks[0]) &&
-        !now->buffers[i].listed)
+        (!now->buffers[i].listed || schedule_version == 1))
       return;
   if (now->free.count > 0)
     broken(NO_NEEDLESS_WAIT, "%s sleeps for %s, though %s is free.", sleeper->name,
