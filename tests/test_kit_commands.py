@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import pytest
 
+from classroom.run import as_text, grade_class, roster
 from harness import ROOT
 from harness.process import Process
 from kit import KitError, Part, Stage
-from kit.classroom import as_text, grade_class, roster
 from kit.exercise import load
 from kit.gradescope import write_autograder
 from kit.handout import write_handout

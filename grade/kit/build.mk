@@ -3,13 +3,15 @@
 # $(call kit-option,NAME,VARIABLE). A path is taken as it is, whatever characters it has.
 kit-option = $(if $(value $(2)),--$(1)=$(call quote,$(value $(2))))
 
+# $(call kit-program,PACKAGE,PURPOSES)
 # The kit does without its sandbox if a compiler that it is told of cannot run there.
-KIT = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) \
-  $(call python-for,harness) -m kit --exercise=$(call quote,$(EX)) $(call kit-option,seed,SEED) \
-  $(call kit-option,stages,STAGES) $(call kit-option,hidden,HIDDEN) $(call kit-option,source,FROM)
+kit-program = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) \
+  $(call python-for,$(2)) -m $(1) --exercise=$(call quote,$(value EX)) $(call kit-option,seed,SEED) \
+  $(call kit-option,stages,STAGES) $(call kit-option,hidden,HIDDEN)
+KIT = $(call kit-program,kit,harness) $(call kit-option,source,FROM)
 
-.PHONY: graded-products graded-base kit-base grade-exercise handout submit grade-class \
-  autograder gradescope-run
+.PHONY: graded-products graded-base kit-base grade-exercise handout submit autograder \
+  gradescope-run
 
 graded-products: kernel/kernel mkfs/mkfs $(USER_PROGRAMS) $(GUEST_TESTS)
 
@@ -27,10 +29,6 @@ handout: ## Write build/handout/EX, the tree that students get for EX=name
 
 submit: ## In a handout, pack your files and ANSWERS.md to hand in
 	$(Q)$(KIT) submit
-
-grade-class: kit-base ## Grade each submission for EX=name in DIR=folder. Takes OUT=folder WORKERS=n
-	$(Q)$(KIT) class $(call kit-option,folder,DIR) $(call kit-option,output,OUT) \
-	  --workers=$(call quote,$(WORKERS))
 
 autograder: ## Write build/autograder/EX.zip, for Gradescope. Takes SEED=n
 	$(Q)$(KIT) autograder

@@ -15,7 +15,7 @@ from .exercise import Exercise, Part, Stage
 from .grading import COMPILES, Grading
 from .handout import write_grading_tree
 from .sandbox import Sandbox
-from .submission import read_submission
+from .submission import Submission, read_submission
 from .versions import Files
 
 # What reading an image may raise, once a student's kernel has written to it.
@@ -96,6 +96,11 @@ def grade_submission(exercise: Exercise, path: Path, seed: int = 1,
         submission = read_submission(exercise, path)
     except SubmissionError as problem:
         return ungraded(exercise, str(problem))
+    return grade_work(exercise, submission, seed, progress)
+
+
+def grade_work(exercise: Exercise, submission: Submission, seed: int = 1,
+               progress: Progress = lambda mark: None) -> Outcome:
     marks = grade_files(exercise, submission.files, seed=seed, progress=progress)
     notes = submission.notes
     if any(mark.lost and mark.lost.expected == COMPILES for mark in marks):

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from harness import ROOT
-from sim.edits import Edit, edited_files, read_edit, read_file, read_source
+from sim.edits import Edit, edited_files, read_edit, read_file, read_source, tokens_of
 
 from .assignment import IN_HANDOUT, Assignment
 from .errors import KitError
@@ -91,6 +91,19 @@ def starter(exercise: Assignment) -> Files:
     if IN_HANDOUT:
         return {path: (ROOT / path).read_bytes() for path in exercise.files}
     return edited(exercise, read_edit(exercise.folder / "starter.txt"))
+
+
+def same_code(one: bytes, other: bytes) -> bool:
+    """Do they differ only in comments, layout and line endings?"""
+    def words(code: bytes) -> list[str]:
+        return [token[0] for token in tokens_of(code.decode("utf-8-sig", errors="replace"))]
+    return words(one) == words(other)
+
+
+def is_starter(exercise: Assignment, path: str, code: bytes) -> bool:
+    """Is this the handout's version of that file, with no work in it?"""
+    given = starter(exercise)
+    return path in given and same_code(code, given[path])
 
 
 def wrong_solutions(exercise: Assignment) -> dict[str, Edit]:

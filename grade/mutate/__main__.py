@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Sequence
 
 from kit import Exercise, KitError
-from kit.__main__ import chosen, number, say, seed
+from kit.command import chosen, number, parser_for, say, seed, status_of
 from kit.exercise import load
 from kit.versions import starter
-from sim.edits import EditError
 
 from . import counts, report
 from .bench import Bench
@@ -88,21 +87,10 @@ def run(exercise: Exercise, args: argparse.Namespace, scratch: Path) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="mutate", description=__doc__)
-    defaults = {"exercise": "", "only": "", "hidden": "", "quick": "", "stages": "all",
-                "seed": "1", "workers": "1", "fresh": "0", "explained": "skip"}
-    for option, default in defaults.items():
-        parser.add_argument(f"--{option}", default=default)
-    args = parser.parse_args()
-    try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            return int(not run(chosen(args, hidden=False), args, Path(scratch).resolve()))
-    except (KitError, EditError, OSError) as problem:
-        print(problem, file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    args = parser_for("mutate", only="", quick="", fresh="0", explained="skip").parse_args()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        return int(not run(chosen(args, hidden=False), args, Path(scratch).resolve()))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(status_of(main))

@@ -4,11 +4,8 @@
 
 ifneq ($(and $(EX),$(filter mutants,$(MAKECMDGOALS))),)
 mutants: kit-base
-	$(Q)CC=$(call quote,$(CC)) QEMU=$(call quote,$(QEMU)) \
-	  TOOLPREFIX=$(if $(filter host,$(STAGES)),,$(TOOLPREFIX)) $(call python-for,harness parser) \
-	  -m mutate --exercise=$(call quote,$(EX)) --workers=$(call quote,$(WORKERS)) \
-	  $(call kit-option,only,K) $(call kit-option,seed,SEED) $(call kit-option,stages,STAGES) \
-	  $(call kit-option,hidden,HIDDEN) $(call kit-option,quick,QUICK) \
+	$(Q)CC=$(call quote,$(CC)) $(call kit-program,mutate,harness parser) \
+	  --workers=$(call quote,$(WORKERS)) $(call kit-option,only,K) $(call kit-option,quick,QUICK) \
 	  $(call kit-option,fresh,FRESH) $(call kit-option,explained,EXPLAINED)
 endif
 

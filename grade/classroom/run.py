@@ -11,11 +11,11 @@ from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Callable, Sequence
 
-from . import report
-from .archive import SUFFIXES, is_litter
-from .errors import KitError
-from .exercise import Exercise
-from .marking import Outcome, grade_submission, ungraded
+from kit import report
+from kit.archive import SUFFIXES, is_litter
+from kit.errors import KitError
+from kit.exercise import Exercise
+from kit.marking import Outcome, grade_submission, ungraded
 
 TABLE = "grades.csv"
 

@@ -1,0 +1,65 @@
+"""What the commands behind the kit's make targets share: their options, and how they end."""
+
+import argparse
+import sys
+from dataclasses import replace
+from typing import Callable
+
+from sim.edits import EditError
+
+from . import report, sandbox
+from .errors import KitError
+from .exercise import Exercise, Stage, load
+
+MAX_SEED = 10**8
+
+
+def say(line: str) -> None:
+    """A student's name may have letters that this terminal lacks."""
+    encoding = sys.stdout.encoding
+    print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def warn_if_not_isolated() -> None:
+    if warning := sandbox.warning():
+        print(warning, file=sys.stderr, flush=True)
+
+
+def number(variable: str, word: str, least: int, most: int) -> int:
+    if not (word.isascii() and word.isdigit() and least <= int(word) <= most):
+        raise KitError(f"{variable}={word}: give a number from {least} to {most}")
+    return int(word)
+
+
+def seed(args: argparse.Namespace) -> int:
+    return number("SEED", args.seed, 0, MAX_SEED)
+
+
+def chosen(args: argparse.Namespace, hidden: bool) -> Exercise:
+    """The exercise, with the parts that STAGES and HIDDEN ask for."""
+    if args.stages not in ("all", "host"):
+        raise KitError(f"STAGES={args.stages}: give all or host")
+    exercise = load(args.exercise, number("HIDDEN", args.hidden, 0, 1) == 1 if args.hidden
+                    else hidden)
+    last = Stage.CHECKER if args.stages == "host" else Stage.QEMU
+    return replace(exercise, parts=[part for part in exercise.parts if part.stage <= last])
+
+
+def parser_for(program: str, **defaults: str) -> argparse.ArgumentParser:
+    """Every option is a word, as make passes it. The command says what is wrong with one."""
+    parser = argparse.ArgumentParser(prog=program)
+    shared = {"exercise": "", "hidden": "", "stages": "all", "seed": "1", "workers": "1"}
+    for option, default in {**shared, **defaults}.items():
+        parser.add_argument(f"--{option}", default=default)
+    return parser
+
+
+def status_of(command: Callable[[], int]) -> int:
+    """A mistake by the user is told in a sentence, with no traceback."""
+    try:
+        return command()
+    except (KitError, EditError, OSError) as problem:
+        print(report.printable(str(problem)), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
