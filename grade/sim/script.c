@@ -77,8 +77,8 @@ static void check_still_starting(void)
 static bool read_list(const char *label, char *rest, int queue)
 {
   bool free = !strcmp(label, "free"), delayed = !strcmp(label, "delayed"),
-       locked = !strcmp(label, "locked");
-  if (queue < 0 && !free && !delayed && !locked && strcmp(label, "busy") != 0)
+       locked = !strcmp(label, "locked"), ahead = !strcmp(label, "ahead");
+  if (queue < 0 && !free && !delayed && !locked && !ahead && strcmp(label, "busy") != 0)
     return false;
 
   check_still_starting();
@@ -94,6 +94,10 @@ static bool read_list(const char *label, char *rest, int queue)
     buffer->free |= free;
     buffer->delayed |= delayed;
     buffer->locked |= locked;
+    buffer->ahead |= ahead;
+    if (buffer->ahead && (buffer->locked || buffer->delayed))
+      mistake("block %s has been changed, so it cannot be an unused read-ahead",
+              block_name(buffer->block));
     if (buffer->locked && (buffer->free || buffer->delayed))
       mistake("block %s is locked, so it cannot be free or delayed",
               block_name(buffer->block));

@@ -53,7 +53,7 @@ struct start {
   struct block block; // on NODEV if the buffer is empty
   int queue;          // as the script gave it, or -1
   int owner;          // a process, or NOBODY if the script does not say
-  bool free, delayed, locked;
+  bool free, delayed, locked, ahead;
   int line;
 };
 

@@ -6,7 +6,7 @@
 static void install_block(struct buf *bp, const struct start *start)
 {
   hash_move(bp, start->block.dev, start->block.blkno);
-  bp->flags |= B_VALID | (start->locked ? B_LOCKED : 0);
+  bp->flags |= B_VALID | (start->locked ? B_LOCKED : 0) | (start->ahead ? B_AHEAD : 0);
   if (start->delayed)
     mark_dirty(bp);
   if (start->locked && start->owner == NOBODY)
