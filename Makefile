@@ -23,10 +23,12 @@ export PYTHONPATH := grade:tools:tools/trace$(if $(PYTHONPATH),:$(PYTHONPATH))
 CORES := $(shell getconf _NPROCESSORS_ONLN)
 
 -include exercise.mk
-EX ?= $(HANDOUT)
+ifeq ($(origin EX),undefined)
+  EX := $(HANDOUT)
+endif
 
 include tools/variant.mk
-KERNEL ?= $(if $(BIO),build/kernel-$(BIO_NAME),kernel/kernel)
+KERNEL ?= $(if $(SOLVED_TREE),$(SOLVED_TREE)kernel/kernel,$(if $(BIO),build/kernel-$(BIO_NAME),kernel/kernel))
 
 include tools/setup.mk
 
@@ -53,7 +55,7 @@ ALL_RULES := $(wildcard */build.mk grade/*/build.mk tools/*/build.mk tests/*/bui
 -include $(FIRST_RULES) $(filter-out $(FIRST_RULES) build/%,$(ALL_RULES))
 include tools/lint.mk
 
-all: $(KERNEL) fs.img ## Build the kernel and the disk image
+all: $(KERNEL) $(SOLVED_TREE)fs.img ## Build the kernel and the disk image
 
 test-products: $(TEST_PRODUCTS)
 
@@ -108,7 +110,7 @@ disk = -drive if=none,id=disk$(1),format=raw,file=$(call quote,$(subst $(comma),
   -device virtio-blk-device,drive=disk$(1),bus=virtio-mmio-bus.$(1),request-merging=off
 
 QEMU_FLAGS = -machine virt -bios none -nographic -kernel $(KERNEL) -smp $(CPUS) -m $(MEM) \
-  -global virtio-mmio.force-legacy=false $(call disk,0,fs.img) \
+  -global virtio-mmio.force-legacy=false $(call disk,0,$(SOLVED_TREE)fs.img) \
   $(if $(DISK2),$(call disk,1,$(DISK2))) $(if $(KERNEL_ARGS),-append $(call quote,$(KERNEL_ARGS)))
 
 ifneq ($(filter qemu qemu-gdb,$(MAKECMDGOALS)),)
@@ -155,5 +157,5 @@ remove-products:
 	$(Q)find . -name __pycache__ -prune -exec rm -rf {} +
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z][a-z0-9-]*:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' \
+	@awk -F ':.*## ' '/^[a-z][a-z0-9-]*:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' \
 	  $(filter-out %.d,$(MAKEFILE_LIST))

@@ -18,6 +18,7 @@ from kit import KitError
 from kit.exercise import load
 from kit.handout import PRODUCTS, write_handout
 from kit.submission import read_submission
+from support.exercises import write_exercise
 
 GETBLK = "kernel/bio/getblk.c"
 FEW = ["SEEDS=5", "SCENARIOS=grade/sim/scenarios/case-3.txt"]
@@ -136,8 +137,8 @@ def test_a_converted_project_works(tree):
     shutil.rmtree(tree / "build/handout", ignore_errors=True)
     tree.check("handout", "EX=getblk")
     assert "\n1. " in (tree / "build/handout/getblk/ANSWERS.md").read_text()
-    tree.check("autograder", "EX=getblk")
-    with zipfile.ZipFile(tree / "build/autograder/getblk.zip") as packed:
+    tree.check("autograder", f"EX={write_exercise(tree / 'mine')}")
+    with zipfile.ZipFile(tree / "build/autograder/mine.zip") as packed:
         for script in ("setup.sh", "run_autograder", "bio6/tools/setup", "bio6/tools/packages"):
             assert b"\r" not in packed.read(script)
         assert packed.getinfo("run_autograder").external_attr >> 16 & 0o111

@@ -6,37 +6,31 @@ import os
 import re
 import shlex
 import shutil
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 from harness import ROOT
 from harness.process import Process
+from kit.audit import leaks, right_fault, secret_runs, wrong_fault
 from kit.errors import Lost
 from kit.exercise import Stage, load, names
 from kit.grading import Grading
 from kit.handout import write_handout
+from kit.later import hiding, suggested_after
 from kit.marking import grade_files
 from kit.parts import MAKE_CHECK_SEEDS
-from kit.report import explain, mark_text, score
+from kit.report import mark_text, score
 from kit.search import SCENARIOS
-from kit.versions import edited, solution, starter, wrong_solutions
-from sim.edits import read_edit
-
-RUN = 4  # this many lines of code in a row do not match by chance
+from kit.versions import edited, edits_in, solution, starter, wrong_solutions
 
 each_exercise = pytest.mark.parametrize("name", names())
 
 
-def edits_in(folder):
-    return [(name, path.stem) for name in names()
-            for path in sorted(ROOT.glob(f"grade/exercises/{name}/{folder}/*.txt"))]
-
-
-def right_solution(exercise, right):
-    """right/ holds solutions unlike the reference, which show that marks depend on behaviour."""
-    return edited(exercise, read_edit(exercise.folder / f"right/{right}.txt"))
+def each_edit(folder):
+    return pytest.mark.parametrize("name, stem", [
+        (name, path.stem) for name in names()
+        for path in sorted(ROOT.glob(f"grade/exercises/{name}/{folder}/*.txt"))])
 
 
 def losses(marks):
@@ -45,17 +39,6 @@ def losses(marks):
 
 def compiled(marks):
     return not any(mark.lost and mark.lost.expected == "the code compiles" for mark in marks)
-
-
-def runs_of_code(text):
-    """Each RUN lines in a row, whatever their layout, comments and braces."""
-    code = re.sub(r"//.*|(?m:^#include.*)|[ \t{}]", "", text.decode(errors="replace"))
-    lines = code.split()
-    return {tuple(lines[at:at + RUN]) for at in range(len(lines) - RUN + 1)}
-
-
-def runs_in(files):
-    return set().union(*map(runs_of_code, files.values()))
 
 
 def make(tree, *words):
@@ -103,7 +86,7 @@ def without_the_slow(words):
 def test_the_solution_gets_full_marks_on_the_host_and_so_passes_make_check(name, tmp_path,
                                                                            monkeypatch):
     """The slowest searches are asked for here, but only `make soak` carries them out."""
-    exercise, searched, sim = load(name), [], Grading.sim
+    exercise, searched, sim = load(name, hidden=True), [], Grading.sim
 
     def spy(grading, command, *words, **options):
         if command == "check":
@@ -143,10 +126,11 @@ def test_the_wrong_solutions_still_apply(name):
         assert edited(exercise, edit) != solution(exercise), edit.path
 
 
-@pytest.mark.parametrize("name, right", edits_in("right"))
-def test_another_right_solution_still_applies(name, right):
+@each_edit("right")
+def test_another_right_solution_still_applies(name, stem):
+    """Such solutions show that marks depend on behaviour."""
     exercise = load(name)
-    assert right_solution(exercise, right) != solution(exercise)
+    assert edited(exercise, edits_in(exercise, "right")[stem]) != solution(exercise)
 
 
 @each_exercise
@@ -165,20 +149,18 @@ def test_the_handout_holds_no_solution(name, tmp_path):
     designs = [path.name for path in files if path.parts[0] == "designs"]
     assert designs in ([], ["README.md"])
 
-    secret = runs_in(solution(exercise)) - runs_in(starter(exercise))
-    assert secret
-    leaks = {str(path): secret & runs_of_code(text) for path, text in files.items()}
-    assert {path: runs for path, runs in leaks.items() if runs} == {}
+    assert secret_runs(exercise) and leaks(exercise, tree) == []
 
 
 def test_a_handout_stands_alone_and_passes_once_it_is_solved(tmp_path):
-    exercise = load("getblk")
+    """As `make handout` writes it, with the stand-ins for later exercises."""
+    exercise = hiding(load("getblk"), suggested_after(load("getblk")))
     write_handout(exercise, tmp_path / "written")
     tree = shutil.move(tmp_path / "written", tmp_path / "elsewhere")
 
     status, output = make(tree, "grade")
     assert status != 0 and "not written yet" in output, output
-    assert reported_score(tree, exercise) == 0
+    assert reported_score(tree, exercise) == 0 and "No points yet" in output
 
     shutil.copy(ROOT / "kernel/bio/getblk.c", tree / "kernel/bio")
     status, output = make(tree, "grade")
@@ -195,16 +177,16 @@ def test_the_solution_gets_full_marks_in_every_stage(name):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("name, right", edits_in("right"))
-def test_another_right_solution_gets_full_marks(name, right):
+@each_edit("right")
+def test_another_right_solution_gets_full_marks(name, stem):
     exercise = load(name, hidden=True)
-    marks = grade_files(exercise, right_solution(exercise, right))
-    assert len(marks) == len(exercise.parts) and not losses(marks), losses(marks)
+    assert right_fault(exercise, edits_in(exercise, "right")[stem]) == ""
 
 
 @pytest.mark.soak
 @each_exercise
-def test_the_starter_gets_under_half_marks(name):
+def test_the_starter_passes_under_half_of_the_points(name):
+    """A student gets them for the slightest change."""
     exercise = load(name)
     marks = grade_files(exercise, starter(exercise))
     earned, possible = score(marks)
@@ -213,11 +195,8 @@ def test_the_starter_gets_under_half_marks(name):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("name, wrong", edits_in("wrong"))
-def test_a_wrong_solution_loses_its_part_for_its_reason(name, wrong):
+@each_edit("wrong")
+def test_a_wrong_solution_loses_its_part_for_its_reason(name, stem):
     exercise = load(name, hidden=True)
-    edit = wrong_solutions(exercise)[wrong]
-    parts = [part for part in exercise.parts if part.name == edit.note("loses")]
-    [mark] = grade_files(replace(exercise, parts=parts), edited(exercise, edit))
-    assert mark.lost and compiled([mark]), mark_text(mark)
-    assert edit.note("says") in explain(mark.lost)
+    edit = wrong_solutions(exercise)[stem]
+    assert edit.note("says") and wrong_fault(exercise, edit) == ""

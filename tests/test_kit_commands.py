@@ -246,7 +246,7 @@ def test_ten_runs_under_load_give_one_mark(tmp_path):
 @pytest.fixture(scope="module")
 def gradescope(tmp_path_factory):
     root = tmp_path_factory.mktemp("autograder")
-    write_autograder(load("getblk"), root / "autograder.zip", seed=77)
+    write_autograder(load("getblk"), root / "autograder.zip", seed=77, minutes=20)
     shutil.unpack_archive(root / "autograder.zip", root / "source")
     shutil.copy(root / "source/run_autograder", root)
     (root / "run_autograder").chmod(0o755)
@@ -273,7 +273,7 @@ def test_the_autograder_has_hidden_parts_and_no_solution(gradescope):
     with zipfile.ZipFile(gradescope / "autograder.zip") as packed:
         assert all(packed.getinfo(name).external_attr >> 16 & 0o111
                    for name in ("setup.sh", "run_autograder"))
-        assert packed.read("seed") == b"77\n"
+        assert (packed.read("seed"), packed.read("seconds")) == (b"77\n", b"1160\n")
         assert packed.read(f"bio6/{GETBLK}") == starter(load("getblk"))[GETBLK]
         names = " ".join(packed.namelist())
     assert "hidden/parts.py" in names and not re.search("solution/|wrong/|answers.md", names)
@@ -287,6 +287,8 @@ def test_the_autograder_on_a_right_and_an_empty_submission(gradescope):
     assert [test["visibility"] for test in right["tests"]].count("after_published") == 2
     empty = autograde(gradescope, None, STAGES="host")
     assert empty["score"] == 0 and "it is empty" in empty["output"]
+    untouched = autograde(gradescope, starter(load("getblk"))[GETBLK].decode(), STAGES="host")
+    assert untouched["score"] == 0 and "the handout's, unchanged" in untouched["output"]
 
 
 def test_an_autograder_that_fails_still_writes_results(gradescope):

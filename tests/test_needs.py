@@ -15,6 +15,7 @@ import pytest
 from harness import ROOT, Tree, wait_until
 from kit.exercise import load
 from kit.handout import write_handout
+from support.exercises import CASE_1, write_exercise
 
 ROWS = [line.split()[:2] for line in (ROOT / "tools/packages").read_text().splitlines()
         if line and not line.startswith("#")]
@@ -60,7 +61,10 @@ COMMANDS = [
     case("grade EX=getblk STAGES=host"), case("grade EX=getblk", soak=True),
     case("grade-class EX=getblk DIR=class STAGES=host", "sandbox"),
     case("grade-class EX=getblk DIR=class", "sandbox", soak=True),
-    case("handout EX=getblk"), case("autograder EX=getblk"),
+    case("handout EX=getblk"), case("handout EX=./mine LATER=bflush STAGES=host"),
+    case("autograder EX=./mine"), case("exercise NAME=new"),
+    case(f"play EX=./mine SCRIPT={FIGURE}"),
+    case("check-exercise EX=./mine STAGES=host"), case("check-exercise EX=./mine", soak=True),
     case("figures"), case(f"play SCRIPT={FIGURE}"), case(f"check {QUICK_CHECK}"),
     case("mutants K=null-pointer"), case("replay TRACE=blocks.txt NBUF=2"),
     case("mutants EX=fifo K=drop: STAGES=host", "parser", soak=True), case("mutant-counts"),
@@ -126,7 +130,11 @@ def add_inputs(tree, command):
     for name in ("peer/fs.img", "peer/kernel/kernel", "peer/user/usertests.c", "class/a/getblk.c"):
         (tree / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / "kernel/bio/getblk.c", tree / name)
-    shutil.rmtree(tree / "build/handout", ignore_errors=True)
+    for folder in ("handout", "proved"):
+        shutil.rmtree(tree / "build" / folder, ignore_errors=True)
+    write_exercise(tree / "mine", f"{CASE_1}, boots(0)")
+    with (tree / "mine/README.md").open("a") as readme:
+        print("| boots, and copies a file on 16 buffers | 0 |", file=readme)
     if "OPEN=" in command:
         tree.check("trace", f"SCRIPT={FIGURE}", "TRACE_OUT=saved")
 

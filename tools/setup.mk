@@ -4,6 +4,9 @@
 # What grading runs the code on.
 GRADED_ON := $(if $(filter host,$(STAGES)),sim,build run)
 
+# A handout with other stand-ins than the suggested ones is tried on its solution first.
+LATER_NAMED := $(filter-out none,$(LATER))
+
 # tests/test_needs.py holds each line against what the target really uses.
 NEEDS_all           := build
 NEEDS_fs.img        := build
@@ -12,9 +15,11 @@ NEEDS_qemu          := build run
 NEEDS_qemu-gdb      := build run
 NEEDS_gdb           := $(if $(wildcard build/gdb.sock),debug)
 NEEDS_grade         := $(GRADED_ON) $(if $(EX),harness,score)
-NEEDS_handout       := harness
+NEEDS_handout       := harness $(if $(LATER_NAMED),$(GRADED_ON))
+NEEDS_exercise      := harness
+NEEDS_check-exercise := $(GRADED_ON) harness
 NEEDS_submit        := harness
-NEEDS_autograder    := harness
+NEEDS_autograder    := build run harness
 NEEDS_grade-class   := $(GRADED_ON) harness sandbox
 NEEDS_soak          := build run test
 NEEDS_xv6-test      := build run test
@@ -37,7 +42,7 @@ NEEDS_platforms     := harness platforms
 # What only some tests need. Each says so with a mark, and is left out if it cannot be had.
 EXTRAS := debug host-gdb bench browser sandbox clang parser git
 
-NEEDS := $(sort $(if $(EDITED),scripts) $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
+NEEDS := $(sort $(if $(EDITED),scripts) $(if $(SOLVED),harness) $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))
 
 # Before version 4.4, make does not pass its command line's variables to $(shell).

@@ -4,20 +4,34 @@
 #                folder/sim/NAME the simulator's.
 #   POLICY=file  That replacement policy, with the files of designs/policies/bio/.
 #   EX=name      A design, or an exercise's solution, except for the goals that grade or pack it.
+#   EX=path      The same, for an exercise's folder that may be anywhere.
 
 EXERCISES := $(patsubst grade/exercises/%/exercise.py,%,$(wildcard grade/exercises/*/exercise.py))
 DESIGN_PATHS := $(filter-out designs/policies,$(patsubst %/bio,%,$(wildcard designs/*/bio))) \
   $(wildcard designs/policies/*.c)
 CHOICES := $(sort $(EXERCISES) $(basename $(notdir $(DESIGN_PATHS))))
-KIT_GOALS := grade grade-class handout autograder submit mutants
+KIT_GOALS := grade grade-class handout autograder submit mutants exercise check-exercise
 
 OWN_POLICY := $(if $(filter command,$(origin POLICY)),$(POLICY))
 CHOICE := $(if $(HANDOUT)$(filter $(KIT_GOALS),$(MAKECMDGOALS)),,$(EX))
 
+# The kit lays out a solution in $(SOLVED) if make could not name its folder, or if it changes
+# more than the cache. grade/kit/solved.py describes what it writes.
 ifneq ($(CHOICE),)
-  ifneq ($(words $(EX))$(filter-out $(CHOICES),$(EX)),1)
-    $(error EX=$(EX): there is no such exercise or design. There are: $(CHOICES))
+  ifeq ($(words $(EX))$(filter-out $(CHOICES),$(EX)),1)
+    NEEDS_THE_KIT := $(filter-out %/bio %/sim,$(wildcard grade/exercises/$(EX)/solution/*)) \
+      $(shell grep -s '^file:' grade/exercises/$(EX)/solution.txt | grep -v 'bio/')
+  else ifneq ($(findstring /,$(EX))$(shell test -d $(call quote,$(value EX)) && echo folder),)
+    NEEDS_THE_KIT := yes
+  else
+    $(error EX=$(EX): there is no such exercise or design. There are: $(CHOICES). \
+      For one of your own, give the path of its folder)
   endif
+endif
+
+ifneq ($(if $(BIO),,$(strip $(NEEDS_THE_KIT))),)
+  SOLVED := build/solved/$(shell basename $(call quote,$(value EX)) | LC_ALL=C tr -c 'A-Za-z0-9\n' _)
+  include $(SOLVED).mk
 endif
 
 ifneq ($(OWN_POLICY),)
@@ -30,10 +44,11 @@ ifneq ($(OWN_POLICY),)
 endif
 
 # The words that ask for this cache again.
-CACHE_WORDS := $(if $(BIO),BIO=$(BIO),$(if $(OWN_POLICY),POLICY=$(POLICY),$(CHOICE:%=EX=%)))
+EX_WORD := $(if $(word 2,$(EX)),$(call quote,$(value EX)),$(EX))
+CACHE_WORDS := $(if $(BIO),BIO=$(BIO),$(if $(OWN_POLICY),POLICY=$(POLICY),$(if $(CHOICE),EX=$(EX_WORD))))
 
 # The cache's folder or policy file. Its products in build/ are named after this path.
-CACHE_PATH := $(patsubst %/,%,$(or $(BIO),$(OWN_POLICY)))
+CACHE_PATH := $(patsubst %/,%,$(or $(BIO),$(OWN_POLICY),$(SOLVED)))
 ifeq ($(CACHE_PATH),)
   ifneq ($(filter $(CHOICE),$(EXERCISES)),)
     CACHE_PATH := $(if $(wildcard $(addprefix grade/exercises/$(EX)/solution,/bio .txt)),grade/exercises/$(EX)/solution)
@@ -70,7 +85,7 @@ ifneq ($(CACHE_PATH),)
   override BIO := $(if $(POLICY_FILE),designs/policies,$(CACHE_PATH))
 endif
 
-ifneq ($(if $(BIO),$(if $(EDITED)$(wildcard $(BIO)/bio/*),,missing)),)
+ifneq ($(if $(BIO),$(if $(EDITED)$(SOLVED)$(wildcard $(BIO)/bio/*),,missing)),)
   $(error BIO=$(BIO): there are no files in $(BIO)/bio/. Name the folder that holds bio/)
 endif
 

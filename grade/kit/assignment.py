@@ -1,5 +1,7 @@
 """An exercise apart from its marking: where it is, and which files the student edits."""
 
+import re
+import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Sequence
@@ -19,10 +21,31 @@ class Assignment:
     folder: Path = field(default=EXERCISES, kw_only=True)
     # A replacement policy may also be handed in as a whole freelist.c, for the book's cache.
     takes_freelist: bool = field(default=False, kw_only=True)
+    # The folders of later exercises, whose stand-ins take the place of the shipped files.
+    stand_ins: Sequence[Path] = field(default=(), kw_only=True)
 
     @property
     def name(self) -> str:
-        return self.folder.name
+        """Its folder's, in letters that make can have in a path."""
+        return re.sub(r"[^\w.-]+", "-", self.folder.name).strip("-.") or "exercise"
+
+    @property
+    def is_in_project(self) -> bool:
+        return self.folder.parent == EXERCISES
+
+    @property
+    def called(self) -> str:
+        """What to type after EX=."""
+        return self.name if self.is_in_project else shlex.quote(str(self.folder))
+
+    @property
+    def shown(self) -> Path:
+        """Its folder, as a message gives it."""
+        return self.place if self.is_in_project else self.folder
+
+    @property
+    def is_of_the_cache(self) -> bool:
+        return all(path.startswith("kernel/bio/") for path in self.files)
 
     @property
     def is_whole_freelist(self) -> bool:

@@ -1,6 +1,7 @@
 """What the commands behind the kit's make targets share: their options, and how they end."""
 
 import argparse
+import shlex
 import sys
 from dataclasses import replace
 from typing import Callable
@@ -10,6 +11,7 @@ from sim.edits import EditError
 from . import report, sandbox
 from .errors import KitError
 from .exercise import Exercise, Stage, load
+from .later import hiding
 
 MAX_SEED = 10**8
 
@@ -35,20 +37,38 @@ def seed(args: argparse.Namespace) -> int:
     return number("SEED", args.seed, 0, MAX_SEED)
 
 
-def chosen(args: argparse.Namespace, hidden: bool) -> Exercise:
-    """The exercise, with the parts that STAGES and HIDDEN ask for."""
+def later(args: argparse.Namespace) -> list[Exercise]:
+    """Those that LATER names. A path with a space in it needs quotes of its own."""
+    try:
+        words = shlex.split(args.later.replace(",", " "))
+    except ValueError as problem:
+        raise KitError(f"LATER={args.later}: {problem}") from None
+    return [load(word) for word in dict.fromkeys(words) if word != "none"]
+
+
+def staged(exercise: Exercise, args: argparse.Namespace) -> Exercise:
+    """With the parts that STAGES asks for."""
     if args.stages not in ("all", "host"):
         raise KitError(f"STAGES={args.stages}: give all or host")
+    last = Stage.CHECKER if args.stages == "host" else Stage.QEMU
+    if not (parts := [part for part in exercise.parts if part.stage <= last]):
+        raise KitError(f"{exercise.name} has no part" + " that runs on the host" * bool(
+            exercise.parts))
+    return replace(exercise, parts=parts)
+
+
+def chosen(args: argparse.Namespace, hidden: bool) -> Exercise:
+    """The exercise, as STAGES, HIDDEN and LATER ask for it."""
     exercise = load(args.exercise, number("HIDDEN", args.hidden, 0, 1) == 1 if args.hidden
                     else hidden)
-    last = Stage.CHECKER if args.stages == "host" else Stage.QEMU
-    return replace(exercise, parts=[part for part in exercise.parts if part.stage <= last])
+    return staged(hiding(exercise, later(args)), args)
 
 
 def parser_for(program: str, **defaults: str) -> argparse.ArgumentParser:
     """Every option is a word, as make passes it. The command says what is wrong with one."""
     parser = argparse.ArgumentParser(prog=program)
-    shared = {"exercise": "", "hidden": "", "stages": "all", "seed": "1", "workers": "1"}
+    shared = {"exercise": "", "hidden": "", "later": "", "stages": "all", "seed": "1",
+              "workers": "1"}
     for option, default in {**shared, **defaults}.items():
         parser.add_argument(f"--{option}", default=default)
     return parser

@@ -14,10 +14,12 @@ from .errors import Lost
 from .guest import Guest
 from .sandbox import Ran, Sandbox
 from .screen import screen_objects, screen_sources
+from .versions import starter
 
 SIM = "build/sim/shipped/sim"
 REPLAY_DRIVER = "build/replay/shipped/driver"
 COMPILES = "the code compiles"
+OWN_SCRIPTS = ("tests/", "hidden/")
 OBJECTS = {SIM: "build/sim/common", REPLAY_DRIVER: "build/replay/common"}
 MAKES_OWN_LINES = re.compile(r"(?m)^(?:  [A-Z]+ +\S+|make\S*: \*\*\* (?:\[|Waiting|Deleting).*)\n")
 
@@ -35,7 +37,7 @@ class Grading:
     def path(self, name: str) -> str:
         """A file of the exercise's own, such as "tests/hit.txt", or else of the project's."""
         own = self.exercise.place / name
-        return str(own) if name.startswith(("tests/", "hidden/")) else name
+        return str(own) if name.startswith(OWN_SCRIPTS) else name
 
     def build(self, target: str) -> None:
         if target in self._built:
@@ -53,7 +55,8 @@ class Grading:
         files = self.exercise.files
         if missing := [path for path in files if not (self.tree / path).is_file()]:
             raise Lost(COMPILES, f"{missing[0]} is missing")
-        screen_sources({path: (self.tree / path).read_bytes() for path in files})
+        screen_sources({path: (self.tree / path).read_bytes() for path in files},
+                       {} if self.exercise.is_of_the_cache else starter(self.exercise))
         ran = self.sandbox.run(["make", "-s", "-j2", target], writable=True)
         if ran.status != 0:
             raise Lost(COMPILES, MAKES_OWN_LINES.sub("", ran.output) or ran.output, "make grade")

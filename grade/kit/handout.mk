@@ -1,7 +1,7 @@
 # A handout's exercise.mk includes this, ahead of anything that would install packages.
 # handout.py reads the list too, to keep these targets out of `make help`.
 
-NOT_IN_HANDOUT := test soak xv6-test mutants mutant-counts compare picture handout grade-class autograder platforms
+NOT_IN_HANDOUT := test soak xv6-test mutants mutant-counts compare picture handout grade-class autograder platforms exercise check-exercise
 
 ifneq ($(filter $(NOT_IN_HANDOUT),$(MAKECMDGOALS)),)
   $(error `make $(firstword $(filter $(NOT_IN_HANDOUT),$(MAKECMDGOALS)))` needs the whole of \

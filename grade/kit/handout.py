@@ -11,11 +11,14 @@ from pathlib import Path
 
 from harness import BUILD, ROOT
 from sim.edits import shipped
+from workload.trial import LATER, STAND_IN
 
 from .assignment import IN_HANDOUT, MARK, Assignment
 from .errors import KitError
 from .exercise import Exercise
-from .versions import FOR_FREELIST, Files, design_of, replacements, starter
+from .readme import readme_of, section
+from .versions import (BOOKS_CACHE, FOR_FREELIST, STARTER, Files, design_of, replacements, starter,
+                       starter_record)
 
 # A list of what goes in, so that nothing added to the project later can leak by default.
 INCLUDED = (
@@ -26,10 +29,9 @@ INCLUDED = (
     "grade/sim/build.mk", "grade/sim/*.awk", "grade/sim/edits.py", "grade/sim/figures/*",
     "grade/sim/scenarios/**/*", "grade/workload/**/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
-FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*")  # of the exercise's own folder
-FOR_INSTRUCTORS = ("docs/instructors.md", "docs/mutants.md")
+FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*", f"{LATER}/*/{STAND_IN}")  # of its folder
+FOR_INSTRUCTORS = ("docs/instructors.md", "docs/exercises.md", "docs/mutants.md")
 CACHE = ("bio/*", "seams/bio/*")
-BOOKS_CACHE = "books-cache"
 
 # Objects that a grading tree can share with this one.
 PREBUILT = ("*.flags", "kernel/**/*", "user/**/*", "mkfs/*.[od]", "sim/common/**/*",
@@ -75,12 +77,18 @@ def write_tree(exercise: Exercise, tree: Path, files: Files) -> None:
     if exercise.is_whole_freelist and IN_HANDOUT:
         _restore_the_books_cache(exercise, tree)
     copy_matching(exercise.folder, FOR_STUDENTS, tree / exercise.place)
+    for number, later in enumerate(exercise.stand_ins, 1):
+        copy_matching(later, (STAND_IN,), tree / exercise.place / LATER / str(number))
     write_files(tree, {**replacements(exercise), **files})
-    only_safety = isinstance(exercise, Exercise) and exercise.checks == "safety"
-    checks = "CHECKS ?= safety\n" if only_safety else ""
+    checks = ("CHECKS ?= safety\n" * (exercise.checks == "safety")
+              + "NO_MODEL := yes\n" * (not exercise.has_model))
     (tree / MARK).write_text(f"# This tree is a handout.\nHANDOUT := {exercise.name}\n"
                              f"HANDOUT_FILES := {' '.join(exercise.files)}\n"
                              f"{checks}include grade/kit/handout.mk\n")
+
+
+def write_starter_tree(exercise: Exercise, tree: Path) -> None:
+    write_tree(exercise, tree, {**starter(exercise), STARTER: starter_record(exercise)})
 
 
 def add_hidden(exercise: Assignment, tree: Path) -> None:
@@ -104,12 +112,17 @@ def write_grading_tree(exercise: Exercise, tree: Path, files: Files) -> None:
     add_hidden(exercise, tree)
     if exercise.is_whole_freelist and IN_HANDOUT:
         return  # this tree's objects are another cache's
+    add_objects(exercise, tree)
+
+
+def add_objects(exercise: Assignment, tree: Path) -> None:
+    """Those that this tree has built already, and that the other would build the same."""
     copy_matching(BUILD, PREBUILT, tree / "build")
     for path in exercise.files:  # whose objects are the shipped solution's
         for stale in (tree / "build").glob(f"**/{path}.o"):
             stale.unlink()
     _remove_stale_objects(tree, {str(shipped(ROOT / path).relative_to(ROOT))
-                                 for path in (*replacements(exercise), *files)})
+                                 for path in (*replacements(exercise), *exercise.files)})
 
 
 def _write_docs(exercise: Assignment, tree: Path) -> None:
@@ -117,7 +130,9 @@ def _write_docs(exercise: Assignment, tree: Path) -> None:
     copy_matching(ROOT, ("docs/**/*",), tree)
     for name in FOR_INSTRUCTORS:
         (tree / name).unlink(missing_ok=True)
-    if design := design_of(exercise.folder / "solution.txt"):
+    design = design_of(exercise.folder / "solution.txt")
+    if design and design.resolve().is_relative_to(ROOT / "designs"):
+        design = design.resolve()
         about = (design.parent if design.is_file() else design) / "README.md"
         copy_matching(ROOT, (about.relative_to(ROOT).as_posix(),), tree)
     for page in [*tree.glob("docs/**/*.md"), *tree.glob("designs/*/README.md")]:
@@ -148,8 +163,7 @@ def _trim_help(tree: Path) -> None:
 
 
 def _answer_sheet(readme: str) -> str:
-    section = readme.partition("\n## Questions")[2].partition("\n## ")[0]
-    questions = re.split(r"(?m)^(?=\d+\. )", section)[1:]
+    questions = re.split(r"(?m)^(?=\d+\. )", section(readme, "Questions"))[1:]
     return "# Answers\n\n" + "".join(f"{question.strip()}\n\n\n" for question in questions)
 
 
@@ -169,10 +183,15 @@ def changed_files(tree: Path) -> list[str]:
     return [path for path, digest in given.items() if _digest(tree / path) != digest]
 
 
-def _digests(tree: Path) -> dict[str, str]:
+def handed_files(tree: Path) -> list[str]:
+    """Its files, apart from those that make or the kit writes."""
     paths = sorted(str(path.relative_to(tree)) for path in tree.rglob("*") if path.is_file())
-    return {path: _digest(tree / path) for path in paths
-            if path not in (GIVEN, *PRODUCTS) and not MADE_BY_MAKE.fullmatch(path)}
+    return [path for path in paths
+            if path not in (GIVEN, *PRODUCTS) and not MADE_BY_MAKE.fullmatch(path)]
+
+
+def _digests(tree: Path) -> dict[str, str]:
+    return {path: _digest(tree / path) for path in handed_files(tree)}
 
 
 def _worked_on(tree: Path) -> list[str]:
@@ -182,12 +201,12 @@ def _worked_on(tree: Path) -> list[str]:
 
 def write_handout(exercise: Exercise, tree: Path) -> None:
     """Replaces an earlier handout, unless someone has worked in it."""
-    files = starter(exercise)
+    starter(exercise)  # a mistake in it must not cost the earlier handout
+    readme = readme_of(exercise)
     if edited := _worked_on(tree):
         raise KitError(f"{tree / edited[0]} is new or has been edited; move or remove {tree} first")
     shutil.rmtree(tree, ignore_errors=True)
-    write_tree(exercise, tree, files)
-    readme = (exercise.folder / "README.md").read_text("utf-8-sig")
+    write_starter_tree(exercise, tree)
     write_files(tree, {"README.md": readme.encode(), ANSWERS: _answer_sheet(readme).encode()})
     _write_docs(exercise, tree)
     for page in ("README.md", ANSWERS):

@@ -16,11 +16,12 @@ from .grading import COMPILES, Grading
 from .handout import write_grading_tree
 from .sandbox import Sandbox
 from .submission import Submission, read_submission
-from .versions import Files
+from .versions import Files, is_untouched
 
 # What reading an image may raise, once a student's kernel has written to it.
 BAD_IMAGE = (ValueError, LookupError, struct.error, FileNotFoundError, NotADirectoryError)
 NOT_RUN = "not run: an unsafe cache may pass or fail by luck"
+UNTOUCHED = "the code is the handout's, unchanged"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,11 @@ def grade_files(exercise: Exercise, files: Files, last_stage: Stage = Stage.QEMU
         return mark_tree(exercise, Sandbox(Path(folder)), seed, last_stage, progress)
 
 
+def without_credit(marks: Sequence[Mark]) -> list[Mark]:
+    """The marks of an untouched starter. The parts that it passes test what it was given."""
+    return [Mark(mark.part, mark.lost or Lost("work of your own", UNTOUCHED)) for mark in marks]
+
+
 def ungraded(exercise: Exercise, why: str) -> Outcome:
     lost = Lost(f"a submission with {', '.join(exercise.files)}", why, "make submit")
     return Outcome([Mark(part, lost) for part in exercise.parts], [f"Not graded: {why}."])
@@ -101,6 +107,9 @@ def grade_submission(exercise: Exercise, path: Path, seed: int = 1,
 
 def grade_work(exercise: Exercise, submission: Submission, seed: int = 1,
                progress: Progress = lambda mark: None) -> Outcome:
+    if is_untouched(exercise, submission.files):
+        unmarked = ungraded(exercise, UNTOUCHED)
+        return Outcome(unmarked.marks, [*unmarked.notes, *submission.notes], submission.answers)
     marks = grade_files(exercise, submission.files, seed=seed, progress=progress)
     notes = submission.notes
     if any(mark.lost and mark.lost.expected == COMPILES for mark in marks):

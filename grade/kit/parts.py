@@ -15,10 +15,12 @@ MAKE_CHECK_SEEDS = 1000  # the random scenarios of a plain `make check`, from se
 MOST_EXTRA_SEEDS = 300  # that SEED= adds to a part
 
 
-def _matching(grading: Grading, path: str) -> list[str]:
-    if "*" not in path:
-        return [path]
-    return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(path))
+def _matching(grading: Grading, patterns: Sequence[str]) -> list[str]:
+    def paths(pattern: str) -> list[str]:
+        if "*" not in pattern:
+            return [pattern]
+        return sorted(str(found.relative_to(grading.tree)) for found in grading.tree.glob(pattern))
+    return [path for pattern in patterns for path in paths(grading.path(pattern))]
 
 
 def _play(grading: Grading, path: str, policy: bool) -> None:
@@ -34,18 +36,13 @@ def _play(grading: Grading, path: str, policy: bool) -> None:
 def play(name: str, points: int, *scripts: str, policy: bool = False) -> Part:
     """Each script must play as it expects. A figure goes by its number, such as "3.8", and
     any other name may have a "*". With `policy`, the policy rules or the exercise's own apply."""
+    patterns = [f"grade/sim/figures/{script}.txt" if re.fullmatch(r"\d+\.\d+", script) else script
+                for script in scripts]
+
     def test(grading: Grading) -> None:
-        for script in scripts:
-            is_figure = re.fullmatch(r"\d+\.\d+", script)
-            pattern = f"grade/sim/figures/{script}.txt" if is_figure else grading.path(script)
-            for path in _matching(grading, pattern):
-                _play(grading, path, policy)
-    return Part(name, points, Stage.FIGURES, test)
-
-
-def _paths(grading: Grading, scenario: str) -> list[str]:
-    return _matching(grading,
-                     grading.path(scenario) if "/" in scenario else f"{SCENARIOS}/{scenario}.txt")
+        for path in _matching(grading, patterns):
+            _play(grading, path, policy)
+    return Part(name, points, Stage.FIGURES, test, scripts=[patterns])
 
 
 def check(name: str, points: int, scenarios: Sequence[str] = (), *, policy: bool = False,
@@ -55,12 +52,15 @@ def check(name: str, points: int, scenarios: Sequence[str] = (), *, policy: bool
 
     A scenario is the name of a shipped one, or "tests/NAME.txt". Either may have a "*".
     """
+    patterns = [one if "/" in one else f"{SCENARIOS}/{one}.txt" for one in scenarios]
+
     def test(grading: Grading) -> None:
-        paths = [path for scenario in scenarios for path in _paths(grading, scenario)]
+        paths = _matching(grading, patterns)
         extra = range(grading.seed, grading.seed + min(seeds, MOST_EXTRA_SEEDS))
         later = isinstance(grading.exercise, Exercise) and grading.exercise.checks == "all"
         search(grading, [*paths, *range(1, seeds + 1), *extra], policy, later)
-    return Part(name, points, Stage.CHECKER, test, guards_qemu, checks_policy=policy)
+    return Part(name, points, Stage.CHECKER, test, guards_qemu, checks_policy=policy,
+                scripts=[patterns])
 
 
 def keeps_policy(name: str, points: int, more: Sequence[str] = ()) -> Part:
@@ -81,7 +81,9 @@ def all_of(*parts: Part, named: Part | None = None) -> Part:
         for part in parts:
             part.test(grading)
     return replace(named or parts[0], test=test, stage=max(part.stage for part in parts),
-                   checks_policy=any(part.checks_policy for part in parts))
+                   checks_policy=any(part.checks_policy for part in parts),
+                   checks_model=any(part.checks_model for part in parts),
+                   scripts=[group for part in parts for group in part.scripts])
 
 
 def _copies_a_file(grading: Grading, nbuf: int | None) -> None:

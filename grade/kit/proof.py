@@ -1,40 +1,64 @@
 """Sees an exercise's own solution get full marks, before any student's mark depends on it."""
 
 from hashlib import sha256
+from pathlib import Path
 from typing import Callable
 
 from harness import BUILD, ROOT
 
 from . import report
-from .errors import KitError
+from .errors import KitError, blaming
 from .exercise import Exercise
-from .handout import INCLUDED, PRODUCTS
+from .handout import FOR_STUDENTS, INCLUDED, PRODUCTS
 from .marking import grade_files
-from .versions import replacements, solution, starter
+from .versions import FOR_FREELIST, replacements, solution, starter
 
 PROVED = BUILD / "proved"  # a file for each basis on which a solution had full marks
+
+# An instructor may keep downloads and marks in the exercise's folder too.
+MARKS_DEPEND_ON = (*FOR_STUDENTS, "*.py", "*.txt", "hidden/**/*", f"{FOR_FREELIST}/**/*")
+
+
+class SolutionLoses(KitError):
+    def __init__(self, exercise: Exercise, part: str, why: str) -> None:
+        super().__init__(f'The exercise {exercise.called} is at fault: its own solution loses '
+                         f'"{part}".\n{why}')
+        self.part = part
+
+
+def _contents(top: Path, patterns: tuple[str, ...]) -> dict[str, bytes]:
+    paths = {path.relative_to(top) for pattern in patterns for path in top.glob(pattern)}
+    return {str(path): (top / path).read_bytes() for path in sorted(paths)
+            if (top / path).is_file() and "__pycache__" not in path.parts
+            and str(path) not in PRODUCTS}
 
 
 def basis(exercise: Exercise, seed: int) -> str:
     """A digest of all that a mark depends on, apart from the student's files."""
-    project = {path for pattern in INCLUDED for path in ROOT.glob(pattern)}
-    paths = (project - {ROOT / name for name in PRODUCTS}) | set(exercise.folder.rglob("*"))
-    contents = [path.read_bytes() for path in sorted(paths)
-                if path.is_file() and "__pycache__" not in path.parts and path.suffix != ".md"]
+    folders = [_contents(folder, MARKS_DEPEND_ON)
+               for folder in (exercise.folder, *exercise.stand_ins)]
     parts = [(part.name, part.points) for part in exercise.parts]
-    return sha256(repr((seed, parts, replacements(exercise), starter(exercise),
-                        contents)).encode()).hexdigest()
+    return sha256(repr((seed, parts, replacements(exercise), starter(exercise), folders,
+                        _contents(ROOT, (*INCLUDED, "grade/kit/*/*")))).encode()).hexdigest()
+
+
+def once(name: str, attempt: Callable[[], str]) -> str:
+    """What the attempt returned when it succeeded, now or in an earlier run."""
+    if not (PROVED / name).exists():
+        result = attempt()
+        PROVED.mkdir(parents=True, exist_ok=True)
+        (PROVED / name).write_text(result)
+    return (PROVED / name).read_text()
 
 
 def prove(exercise: Exercise, seed: int, say: Callable[[str], None]) -> None:
     """Raises KitError if the exercise is at fault."""
-    record = PROVED / basis(exercise, seed)
-    if record.exists():
-        return
-    say(f"Checking that the solution of {exercise.name} gets full marks.")
-    marks = grade_files(exercise, solution(exercise), seed=seed)
-    if lost := [mark for mark in marks if mark.lost]:
-        raise KitError(f"{exercise.folder}: its own solution loses marks.\n"
-                       + report.mark_text(lost[0]))
-    PROVED.mkdir(parents=True, exist_ok=True)
-    record.touch()
+    def attempt() -> str:
+        say(f"Checking that the solution of {exercise.name} gets full marks.")
+        with blaming(exercise.folder):
+            marks = grade_files(exercise, solution(exercise), seed=seed)
+        for mark in marks:
+            if mark.lost:
+                raise SolutionLoses(exercise, mark.part.name, report.explain(mark.lost))
+        return ""
+    once(basis(exercise, seed), attempt)

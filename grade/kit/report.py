@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from .errors import Lost
 from .exercise import Exercise
 from .grading import COMPILES
-from .marking import NOT_RUN, Mark, Outcome
+from .marking import NOT_RUN, UNTOUCHED, Mark, Outcome
 
 MAX_LINES = 70  # of what happened
 EVERY_FAILURE = "report.txt"
@@ -90,7 +90,7 @@ def _fault(lost: Lost) -> object:
 
 def _obscurity(lost: Lost) -> tuple[bool, bool]:
     """Among equals, the exercise's own order leads from the simple to the subtle."""
-    return lost.happened == NOT_RUN, bool(FAILING_DISK.search(lost.happened))
+    return lost.happened in (NOT_RUN, UNTOUCHED), bool(FAILING_DISK.search(lost.happened))
 
 
 def summary(marks: Sequence[Mark]) -> str:
@@ -103,7 +103,8 @@ def summary(marks: Sequence[Mark]) -> str:
     width = max(len(_row(mark)) for mark, _ in failures)
     for at, mark in enumerate(marks):
         if mark.lost:
-            remark = ("told above" if mark is first else
+            remark = ("counts once you have begun" if mark.lost.happened == UNTOUCHED else
+                      "told above" if mark is first else
                       "the same fault" if _fault(mark.lost) == _fault(told) else
                       "not run" if mark.lost.happened == NOT_RUN else
                       f"see build/results/{EVERY_FAILURE}")
@@ -157,8 +158,10 @@ def remove_results(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
-def write_results(exercise: Exercise, marks: Sequence[Mark], folder: Path) -> None:
+def write_results(exercise: Exercise, marks: Sequence[Mark], folder: Path,
+                  notes: Sequence[str] = ()) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "results.json").write_text(json.dumps(as_json(exercise, marks), indent=2) + "\n")
+    document = as_json(exercise, marks, notes)
+    (folder / "results.json").write_text(json.dumps(document, indent=2) + "\n")
     (folder / "results.xml").write_bytes(as_junit(exercise, marks))
-    (folder / EVERY_FAILURE).write_text(full_text(Outcome(list(marks), [])), "utf-8")
+    (folder / EVERY_FAILURE).write_text(full_text(Outcome(list(marks), list(notes))), "utf-8")

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from threading import Thread
-from typing import IO, Sequence
+from typing import IO, Mapping, Sequence
 
 from harness.process import Process
 
 MIB = 1 << 20
 NOBODY = 65534
 INHERITED = ("PATH", "TOOLPREFIX", "CC")
+OF_THE_MACHINE = ("HOME", "LANG", "LC_ALL", "PYTHON", "QEMU", "TMPDIR")
 
 # What is visible of /usr, or of wherever else a tool is installed. A home folder may be one.
 INSTALLED = ("bin", "sbin", "lib*", "include", "share", "riscv64*")
@@ -102,9 +103,10 @@ def _feed(pipe: IO[bytes], data: bytes) -> None:
         pipe.write(data)
 
 
-def _run(argv: Sequence[str], cwd: Path, limits: Limits, stdin: bytes = b"") -> Ran:
+def _run(argv: Sequence[str], cwd: Path, limits: Limits, stdin: bytes = b"",
+         variables: Mapping[str, str] = {}) -> Ran:
     env = {name: os.environ[name] for name in INHERITED if name in os.environ}
-    process = Process(argv, limits.wall_seconds, cwd=cwd, env=env)
+    process = Process(argv, limits.wall_seconds, cwd=cwd, env={**env, **variables})
     feeder = Thread(target=_feed, args=(process.input, stdin), daemon=True)
     feeder.start()
     with process.output:
@@ -116,6 +118,12 @@ def _run(argv: Sequence[str], cwd: Path, limits: Limits, stdin: bytes = b"") -> 
     if flooded:
         return Ran(status or 1, f"{text}\nStopped: it printed more than {limits.output} bytes.")
     return Ran(128 - status if status < 0 else status, text)  # a signal, as bwrap reports it
+
+
+def as_from_a_shell(argv: Sequence[str], cwd: Path, **variables: str) -> Ran:
+    """For the instructor's own code. It gets none of the options of the make that is running."""
+    tools = {name: os.environ[name] for name in OF_THE_MACHINE if name in os.environ}
+    return _run(argv, cwd, Limits(wall_seconds=3600), variables={**tools, **variables})
 
 
 class Sandbox:

@@ -13,6 +13,10 @@ COMMENT_OR_LITERAL = re.compile(
     r"""//[^\n]* | /\*.*?\*/ | "(?:\\.|[^"\\\n])*"? | '(?:\\.|[^'\\\n])*'?""",
     re.VERBOSE | re.DOTALL)
 DIRECTIVE = re.compile(r"(?m)^[^\S\n]*(?:#|%:)[^\S\n]*(\w+)(.*)")
+STATEMENT = re.compile(  # or a directive
+    r"""^[^\S\n]*(?:\#|%:).*
+        | (?: "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*' | [^;{}\n] | \n(?![^\S\n]*(?:\#|%:)) )+""",
+    re.VERBOSE | re.MULTILINE)
 PLAIN_DIRECTIVES = {"define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif", "error",
                     "warning"}
 
@@ -60,13 +64,27 @@ def _offences(code: str, has_attributes: bool) -> Iterator[str]:
             yield found[0].strip()
 
 
-def screen_sources(sources: Mapping[str, bytes]) -> None:
-    """This comes before the compiler, whose messages would quote any file that is included."""
+def _statements(code: str) -> list[str]:
+    return [found[0].strip() for found in STATEMENT.finditer(code)]
+
+
+def _new_code(source: bytes, given: bytes) -> str:
+    """The statements and directives that the given file does not have."""
+    old, new = (_statements(_without_comments(one.decode(errors="replace")))
+                for one in (given, source))
+    known = {tuple(statement.split()) for statement in old}
+    return ";\n".join(f"{one}\n" for one in new if tuple(one.split()) not in known)
+
+
+def screen_sources(sources: Mapping[str, bytes], given: Mapping[str, bytes] = {}) -> None:
+    """This comes before the compiler, whose messages would quote any file that is included.
+    What a file had when it was `given`, such as a line of assembly, may stay as it is."""
     codes = {path: _without_comments(source.decode(errors="replace"))
              for path, source in sources.items()}
     has_attributes = any(map(ATTRIBUTE.search, codes.values()))
     for path, code in codes.items():
-        if offences := list(dict.fromkeys(_offences(code, has_attributes))):
+        new = _new_code(sources[path], given[path]) if path in given else code
+        if offences := list(dict.fromkeys(_offences(new, has_attributes))):
             raise Lost("plain C, which includes only the kernel's headers",
                        f"{path} uses what is not allowed: {', '.join(offences)}")
 

@@ -45,10 +45,10 @@ def every_size(points: int) -> Part:
 def like_the_model(name: str, points: int) -> Part:
     """The long workloads must go as in the exercise's model.py, or else as in the book's cache."""
     def test(grading: Grading) -> None:
-        readings = trial.readings_in(grading.exercise.folder)
+        readings = trial.readings_in(grading.exercise.folder, *grading.exercise.stand_ins)
         workloads = for_model(GRADED_SEED, *readings)
         if grading.exercise.is_whole_freelist:  # whose assignments left the rest more open
             workloads = [workload for workload in workloads if workload.only_reads]
         if lost := _loss(grading, "the cache does as the assignment says", workloads, readings):
             raise lost
-    return Part(name, points, Stage.CHECKER, test)
+    return Part(name, points, Stage.CHECKER, test, checks_model=True)

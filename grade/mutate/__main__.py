@@ -34,6 +34,8 @@ def mutants_on(bench: Bench) -> list[Mutant]:
     """Not every libclang comes with stddef.h, so it is shown the compiler's."""
     headers = bench.compiler("-print-file-name=include").stdout.strip()
     flags = [word if word.startswith("-") else str(bench.tree / word) for word in bench.flags]
+    if not bench.exercise.is_of_the_cache:
+        flags.append("--target=riscv64-unknown-elf")
     mutants = generate(bench.tree, starter(bench.exercise), [*flags, "-idirafter", headers])
     if not mutants:
         raise KitError(f"The solution of {bench.exercise.name} has no code that its starter lacks")
@@ -59,7 +61,7 @@ def try_all(hunt: Hunt, mutants: Sequence[Mutant]) -> None:
 
 def run(exercise: Exercise, args: argparse.Namespace, scratch: Path) -> bool:
     options, workers = options_of(args), number("WORKERS", args.workers, 1, 256)
-    explanations = read_explanations(exercise.folder / FILE, exercise.place / FILE)
+    explanations = read_explanations(exercise.folder / FILE, exercise.shown / FILE)
     folder = RESULTS / exercise.name
     if number("FRESH", args.fresh, 0, 1):
         shutil.rmtree(folder, ignore_errors=True)
@@ -67,7 +69,7 @@ def run(exercise: Exercise, args: argparse.Namespace, scratch: Path) -> bool:
 
     benches = [Bench(exercise, scratch / str(worker), folder / "passes", seed(args))
                for worker in range(workers)]
-    every_stage = load(exercise.name, hidden=any(part.hidden for part in exercise.parts))
+    every_stage = load(args.exercise, hidden=any(part.hidden for part in exercise.parts))
     journal = Journal(folder / "journal", benches[0].tests, every_stage.parts)
     hunt = Hunt(benches, mutants_on(benches[0]), journal, explanations, options)
     mutants = picked(hunt.mutants, args.only)

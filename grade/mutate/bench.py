@@ -46,28 +46,37 @@ class Bench:
             env={"PATH": os.environ["PATH"], "TOOLPREFIX": "unused-"})
         if asked.returncode != 0:
             raise KitError(asked.stderr)
-        return ["-std=gnu11", "-ffreestanding", *asked.stdout.split()]
+        return ["-std=gnu11", "-ffreestanding", *asked.stdout.split(), "-iquote", "."]
 
     def compiler(self, *words: str) -> subprocess.CompletedProcess[str]:
-        return subprocess.run([*shlex.split(os.environ.get("CC", "cc")), *words], cwd=self.tree,
-                              capture_output=True, text=True, errors="replace")
+        """Only the cache's files are portable."""
+        name = (os.environ.get("CC", "cc") if self.exercise.is_of_the_cache
+                else os.environ.get("TOOLPREFIX", "") + "gcc")
+        return subprocess.run([*shlex.split(name), *words], cwd=self.tree, capture_output=True,
+                              text=True, errors="replace")
+
+    def _units(self, path: str) -> list[str]:
+        """The files whose objects depend on this one, or may."""
+        if path.endswith(".c"):
+            return [path]
+        folder = "kernel/bio" if path.startswith("kernel/bio/") else path.partition("/")[0]
+        units = (self.tree / folder).rglob("*.c")
+        return sorted(str(unit.relative_to(self.tree)) for unit in units)
 
     def put(self, files: Files) -> None:
         """Some makes see only whole seconds, so a changed file's objects are removed too."""
         for path, code in files.items():
             if code != self._files[path]:
                 (self.tree / path).write_bytes(code)
-                name = path if path.endswith(".c") else "kernel/bio/*.c"
-                for stale in (self.tree / "build").glob(f"**/{name}.o*"):
-                    stale.unlink()
+                for unit in self._units(path):
+                    for stale in (self.tree / "build").glob(f"**/{unit}.o*"):
+                        stale.unlink()
         self._files = files
 
     def object_code(self, path: str) -> str:
         """A digest of what the optimizer makes of this file, whatever lines its code is on."""
-        units = [path] if path.endswith(".c") else sorted(
-            str(unit.relative_to(self.tree)) for unit in self.tree.glob("kernel/bio/*.c"))
         objects = []
-        for unit in units:
+        for unit in self._units(path):
             if self.compiler(*self.flags, "-O2", "-fno-strict-aliasing", "-U__LINE__",
                              "-D__LINE__=0", "-Werror=implicit-function-declaration", "-c", unit,
                              "-o", "build/mutant.o").returncode != 0:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Iterator, Mapping, Sequence
 
 from harness import ROOT
-from kit.versions import PLACES, replacements
+from kit.handout import write_files
+from kit.versions import as_folder, replacements
 
 from .counts import COLUMNS, RESULTS, Counts, Fate
 from .equivalent import BECAUSE, FILE, Explanation, key
@@ -20,10 +21,7 @@ def write_mutant(hunt: Hunt, mutant: Mutant) -> Path:
     folder = RESULTS / hunt.exercise.name / mutant.tag
     shutil.rmtree(folder, ignore_errors=True)
     files = {**replacements(hunt.exercise), **hunt.files(mutant)}
-    for name, place in PLACES.items():
-        for path in (Path(path) for path in files if path.startswith(f"{place}/")):
-            (folder / name).mkdir(parents=True, exist_ok=True)
-            (folder / name / path.name).write_bytes(files[str(path)])
+    write_files(folder, as_folder(files))
     return folder.relative_to(ROOT)
 
 
@@ -32,9 +30,9 @@ def describe(hunt: Hunt, mutant: Mutant) -> str:
     verdict = f'caught by "{lost}"' if (lost := hunt.record(first).lost) else fate.value.lower()
     lines = [f"---- {mutant.tag}, at {mutant.path}:{mutant.line}: {verdict}",
              textwrap.indent(mutant.diff(hunt.reference[mutant.path]), "  "),
-             f"To grade it: make grade EX={hunt.exercise.name} FROM={write_mutant(hunt, mutant)}"]
+             f"To grade it: make grade EX={hunt.exercise.called} FROM={write_mutant(hunt, mutant)}"]
     if fate in (Fate.UNEXPLAINED, Fate.UNDECIDED):
-        lines += [f"If it is equivalent, add to {hunt.exercise.place / FILE}:", mutant.name,
+        lines += [f"If it is equivalent, add to {hunt.exercise.shown / FILE}:", mutant.name,
                   f"  {BECAUSE}"]
     return "\n".join(lines) + "\n"
 

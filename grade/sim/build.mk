@@ -3,7 +3,8 @@
 SIM := build/sim/$(BIO_NAME)/sim
 
 SIM_SOURCES := $(call overlay,$(wildcard grade/sim/*.c),$(if $(BIO),$(wildcard $(BIO)/sim/*.c)))
-PORTABLE_SOURCES := $(BIO_SOURCES) kernel/lib/list.c kernel/mm/bitset.c
+PORTABLE_SOURCES := $(BIO_SOURCES) \
+  $(foreach file,lib/list.c mm/bitset.c,$(firstword $(if $(SOLVED),$(wildcard $(SOLVED)/$(file))) kernel/$(file)))
 
 # Other headers change every object. Otherwise all caches share the ones they have in common.
 SIM_BUILD := build/sim/$(if $(BIO_HEADERS),$(BIO_NAME),common)
@@ -51,11 +52,12 @@ $(SIM_OBJECTS): $(SIM_BUILD)/%.o: % build/host.flags grade/sim/build.mk
 	$(call say,HOST,$<)$(CC) $(SIM_CFLAGS) -c $< -o $@
 
 # On macOS the linker leaves the line numbers in the objects, and dsymutil collects them.
-$(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS)
+# A folder's date changes when a file leaves it.
+$(SIM): $(CACHE_OBJECTS) $(SIM_OBJECTS) $(if $(BIO),$(wildcard $(addprefix $(BIO)/,bio sim lib mm)))
 	@mkdir -p $(@D)
 	$(Q)echo 'const char student_files[] = " $(notdir $(STUDENT_FILES)) ",' \
 	  'exercise_name[] = "$(HANDOUT)";' > $@-files.c
-	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $(call with-private-names,$(CACHE_OBJECTS),$^) \
+	$(call say,LD,$@)$(CC) $(SIM_LDFLAGS) $(call with-private-names,$(CACHE_OBJECTS),$(filter %.o,$^)) \
 	  $@-files.c -o $@
 	$(Q)$(if $(filter Darwin,$(HOST_SYSTEM)),dsymutil $@)
 

@@ -9,10 +9,11 @@
     -   wakeup(bp);
     + (void)bp;
 
-"file:" names a file of kernel/, and "in:" narrows the changes after it to one function.
+"file:" names a file of kernel/, or one such as user/cat.c. "in:" narrows the changes after
+it to one function.
 The "-" lines must occur there exactly once; the "+" lines, if any, take their place. Only
 C tokens are compared, so layout, comments and all other code may change freely.
-"copy: NAME" takes the whole file from NAME, beside the edit, instead of from kernel/.
+"copy: NAME" starts from the file NAME instead, which is beside the edit or else in the project.
 Any other "word: text" is a note for the caller. A line that starts with "#" is a comment.
 
     python3 grade/sim/edits.py EDIT FOLDER    then    make check BIO=FOLDER
@@ -24,8 +25,10 @@ import re
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Mapping
 
-KERNEL = Path(__file__).resolve().parents[2] / "kernel"
+ROOT = Path(__file__).resolve().parents[2]
+KERNEL = ROOT / "kernel"
 
 TOKEN = re.compile(r"""//[^\n]* | /\*.*?\*/ | "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])*'
                        | \w+ | -> | \+\+ | -- | && | \|\| | [-+*/%&|^<>=!]= | \S""",
@@ -95,14 +98,15 @@ class Reader:
 
     def take_field(self, key: str, value: str) -> None:
         if key == "file":
-            if not re.fullmatch(r"\w+/[\w-]+\.\w+", value):
+            if not re.fullmatch(r"([\w-]+/)*[\w-]+\.\w+", value):
                 raise self.mistake(f'expected a name such as bio/getblk.c, not "{value}"')
-            self.file = self.edit.files.setdefault(value, FileEdit(self.place))
+            self.file = self.edit.files.setdefault(value.removeprefix("kernel/"),
+                                                   FileEdit(self.place))
             self.function = None
         elif key == "in":
             self.function = value
         elif key == "copy":
-            self.current_file().copy = self.edit.path.parent / value
+            self.current_file().copy = beside_or_in_project(self.edit.path, value)
         else:  # a long note repeats its key
             self.edit.notes[key] = f"{self.edit.notes.get(key, '')} {value}".strip()
 
@@ -115,6 +119,17 @@ class Reader:
             self.take_field(match[1], match[2])
         elif line and not line.startswith("#"):
             raise self.mistake('expected "word: text", "- old code" or "+ new code"')
+
+
+def path_of(name: str) -> str:
+    """From the top of the project, for a name such as bio/getblk.c or user/cat.c."""
+    return name if name.startswith("user/") else f"kernel/{name}"
+
+
+def beside_or_in_project(edit: Path, name: str) -> Path:
+    """A folder that has been copied out of the project may still climb to its top with "../"."""
+    beside, in_project = edit.parent / name, ROOT / re.sub(r"^(\.\./)+", "", name)
+    return in_project if in_project.exists() and not beside.exists() else beside
 
 
 def shipped(path: Path) -> Path:
@@ -205,11 +220,15 @@ def apply_change(code: str, change: Change) -> str:
     return before + "\n".join(lines).removeprefix(indent) + after
 
 
-def edited_files(edit: Edit, source: Path = KERNEL) -> dict[str, str]:
-    """The new text of each file that the edit names."""
+def edited_files(edit: Edit, source: Path = KERNEL,
+                 given: Mapping[str, str] = {}) -> dict[str, str]:
+    """The new text of each file that the edit names. `given` has texts to start from, by path."""
     result = {}
     for name, file in edit.files.items():
-        code = read_source(file.copy or source / name, file.place)
+        code = None if file.copy else given.get(path_of(name))
+        if code is None:
+            top = ROOT if name.startswith("user/") else source
+            code = read_source(file.copy or top / name, file.place)
         for change in file.changes:
             code = apply_change(code, change)
         result[name] = code

@@ -34,7 +34,7 @@ def main() -> int:
         return done.returncode, done.stdout
 
     seed = int(arguments.seed or GRADED_SEED)
-    folder = Path("grade/exercises", arguments.exercise)
+    folder = Path("" if "/" in arguments.exercise else "grade/exercises", arguments.exercise)
     readings = readings_in(folder)
     sets = [("keep the safety rules", for_safety(seed, readings[0].blocksizes), readings[:0])]
     # A design that is no exercise has no model, and is not the book's cache either.
@@ -44,8 +44,9 @@ def main() -> int:
     trial = Trial(simulator, Path(), folder=f"{FOLDER}/{Path(arguments.sim).parent.name}")
     for aim, workloads, models in sets:
         if failure := trial.first_failure(workloads, models):
-            again = ["make play", *arguments.cache.split(), f"SCRIPT={failure.script}"]
-            print(f"A workload fails: {failure.title}.\n\n{failure.report}\n\n  {' '.join(again)}")
+            again = ["make play", arguments.cache, f"SCRIPT={failure.script}"]
+            print(f"A workload fails: {failure.title}.\n\n{failure.report}\n\n ",
+                  *filter(None, again))
             return 1
         print(f"{len(workloads)} workloads {aim}, on pools of up to "
               f"{max(one.pool for one in workloads):,} buffers (seed {seed}).", flush=True)

@@ -306,6 +306,9 @@ class Cache:
     def _too_dirty(self) -> bool:
         return len(self.delayed) * 100 >= len(self.buffers) * self.knobs["dirty"]
 
+    def _is_overdue(self, buffer: Buffer) -> bool:
+        return self.now - self.delayed[buffer] >= self.knobs["age"] * TICKS_A_SECOND
+
     def bdflush(self) -> None:
         self.has_flusher = True
         self.bdflush_wake()
@@ -313,10 +316,8 @@ class Cache:
     def bdflush_wake(self) -> None:
         if not self.has_flusher:
             return
-        batch, age = self.knobs["batch"], self.knobs["age"] * TICKS_A_SECOND
-        pressed = self._too_dirty()
-        due = {buffer: None for buffer, since in self.delayed.items()
-               if pressed or self.now - since >= age}
+        batch, pressed = self.knobs["batch"], self._too_dirty()
+        due = {buffer: None for buffer in self.delayed if pressed or self._is_overdue(buffer)}
         if (self.stopped or self.broken or pressed and len(due) > batch
                 or any(self._has_delayed_neighbour(buffer, due) for buffer in due)):
             raise Unfixed("which writes the flusher starts")

@@ -19,6 +19,7 @@ Simulator = Callable[[Sequence[str]], tuple[int, str]]  # from arguments to stat
 Readings = Sequence[type[Cache]]  # of one assignment; a solution may follow any of them
 
 FOLDER = "build/workloads"
+LATER, STAND_IN = "later", "standin.py"
 SHRINK_RUNS = 300
 LINES_SHOWN = 16  # of the script, and of the simulator's report
 FAILED = r"(?m)^\S+:(\d+): (?:expected |.* breaks a rule \((.+)\))"
@@ -42,11 +43,14 @@ class _Verdict:
 
 
 @cache
-def readings_in(folder: Path) -> Readings:
-    """Those of an exercise's model.py, or else the book's cache."""
+def readings_in(folder: Path, *later: Path) -> Readings:
+    """Those of an exercise's model.py, or else the book's cache. Each is changed by the stand-ins
+    for the `later` exercises, whose folders a handout has inside its own exercise's."""
     path = folder / "model.py"
     readings: Readings = runpy.run_path(str(path))["READINGS"] if path.exists() else [Cache]
-    return readings
+    paths = [one / STAND_IN for one in (*later, *sorted(folder.glob(f"{LATER}/*")))]
+    changes = [runpy.run_path(str(path))["StandIn"] for path in paths if path.exists()]
+    return [type(one.__name__, (*changes, one), {}) if changes else one for one in readings]
 
 
 def _cost(lines: Sequence[str], verdict: _Verdict) -> int:

@@ -20,7 +20,7 @@ student-script = sh -c "$$(tr -d '\r' < tools/student/$(1))" tools/student/$(1)
 COMPILERS_HEADERS := float.h iso646.h stdalign.h stdarg.h stdatomic.h stdbool.h stddef.h \
   stdint.h stdint-gcc.h stdnoreturn.h
 NAMED_HEADERS := $(shell LC_ALL=C sed -n 's|^[^/]*include[[:blank:]]*<\([-/_[:alnum:]]*\.h\)>.*|\1|p' \
-  $(wildcard $(BIO_SOURCES) $(CACHE_HEADERS)))
+  $(wildcard $(BIO_SOURCES) $(CACHE_HEADERS) $(filter kernel/%,$(HANDOUT_FILES))))
 OWN_HEADERS := $(patsubst kernel/%,%,$(wildcard kernel/*/*.h))
 STAND_INS := $(addprefix build/include/,$(filter-out $(COMPILERS_HEADERS) $(OWN_HEADERS), \
   $(sort assert.h stdio.h stdlib.h unistd.h $(NAMED_HEADERS))))

@@ -8,7 +8,8 @@ unexport CMD OPEN
 
 TRACE_GUEST = --kernel=$(KERNEL) --cpus=$(call quote,$(CPUS)) --mem=$(call quote,$(MEM)) \
   --bootargs=$(call quote,$(KERNEL_ARGS)) --events=$(call quote,$(TRACE_EVENTS)) \
-  --timeout=$(call quote,$(TRACE_TIMEOUT)) --disk2=$(call quote,$(DISK2)) --files $(FS_FILES) $(FILES)
+  --timeout=$(call quote,$(TRACE_TIMEOUT)) --disk2=$(call quote,$(DISK2)) \
+  --files $(addprefix $(SOLVED_TREE),$(FS_FILES) $(SOLVED_PROGRAMS)) $(FILES)
 TRACE_SIM = --sim=$(SIM) --script=$(call quote,$(SCRIPT)) --replay=$(call quote,$(REPLAY)) \
   $(if $(REPLAY),--checks=$(call quote,$(CHECKS)) --scenarios $(SCENARIOS))
 
