@@ -9,10 +9,11 @@ import pytest
 
 from harness import ROOT
 from kit import KitError, Lost, Stage
+from kit.archive import SubmissionError
 from kit.audit import handout_fault
 from kit.exercise import load, names
-from kit.handout import write_handout
-from kit.later import SEQUENCE, hiding, suggested_after
+from kit.handout import write_files, write_handout
+from kit.later import SEQUENCE, hiding, step_of, suggested_after
 from kit.marking import UNTOUCHED, grade_files, grade_work
 from kit.report import mark_text
 from kit.submission import Submission, read_submission
@@ -94,14 +95,28 @@ def test_a_stand_in_builds_and_fails_its_own_exercise(name):
     assert "the states in" in first_loss(exercise, stand_in(exercise.folder)).expected
 
 
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    trees = {name: tmp_path_factory.mktemp(name) for name in SUGGESTED}
+    for name, tree in trees.items():
+        write_handout(handed_out(name), tree)
+        write_files(tree, solution(load(name)))
+    return trees
+
+
 @pytest.mark.soak
-@pytest.mark.parametrize("name", SUGGESTED)
-def test_no_solved_handout_gets_full_marks_on_a_later_step(name, tmp_path):
-    write_handout(handed_out(name), tmp_path)
-    for path, code in solution(load(name)).items():
-        (tmp_path / path).write_bytes(code)
-    for later in suggested_after(load(name)):
-        assert first_loss(later, read_submission(later, tmp_path).files)
+@pytest.mark.parametrize("name", SUGGESTED[len(SEQUENCE[0]):])
+def test_no_earlier_handout_gets_full_marks_even_once_it_is_solved(name, solved):
+    later, tried = load(name), []
+    for earlier in (one for step in SEQUENCE[:step_of(later)] for one in step):
+        try:
+            files = read_submission(later, solved[earlier]).files
+        except SubmissionError as refusal:
+            assert "has no" in str(refusal)
+            continue
+        if files not in tried:
+            tried.append(files)
+            assert first_loss(later, files), earlier
 
 
 @pytest.mark.soak

@@ -12,7 +12,7 @@ class StandIn(Cache):
 
     def bflush(self, dev: int) -> None:
         due = self.delayed_on(dev)
-        if due and self.stopped or len(due) > 1 and any(one.block in self.broken for one in due):
+        if due and self.stopped:
             raise Unfixed("which blocks the flush meets, and in which order")
         self.write_out(dev, due)
 
