@@ -6,18 +6,23 @@ import os
 import stat
 import tarfile
 import zipfile
+from dataclasses import replace
 
 import pytest
 
-from kit import archive
-from kit.archive import SubmissionError
+from harness import ROOT
+from kit import archive, submission
+from kit.archive import SubmissionError, Undecided
 from kit.exercise import load
 from kit.submission import read_submission
 from kit.versions import starter
+from support.downloads import zipped
 
 GETBLK = "kernel/bio/getblk.c"
 TEXT = "// naïve\nint mine;\n"
 CODE = TEXT.encode()
+RIGHT = (ROOT / GETBLK).read_bytes()
+STARTER = starter(load("getblk"))[GETBLK]
 
 
 def write_zip(path, files, compression=zipfile.ZIP_DEFLATED):
@@ -166,3 +171,84 @@ def test_a_zip_that_cannot_be_expanded_safely_is_refused(tmp_path):
 def test_a_broken_archive_is_explained(data, why, tmp_path):
     (tmp_path / "a.zip").write_bytes(data)
     assert why in refusal(tmp_path / "a.zip")
+
+
+# ---- Several versions ----
+
+def read_files(tmp_path, files, exercise=None):
+    write_folder(tmp_path / "sent", files)
+    return read_submission(exercise or load("getblk"), tmp_path / "sent")
+
+
+@pytest.mark.parametrize("untouched, work, sent", [
+    ("getblk.c", "getblk (1).c", {}),
+    (GETBLK, "getblk.c", {}),
+    (GETBLK, "mine.c", {}),
+    ("getblk.c", "getblk_old.c", {}),
+    (GETBLK, f"a.zip/{GETBLK}", {"a.zip": zipped({GETBLK: CODE})}),
+    ("getblk.c", "a.zip/b.zip/getblk.c", {"a.zip": zipped({"b.zip": zipped({"getblk.c": CODE})})}),
+    ("a.zip/getblk.c", "a (1).zip/getblk.c",
+     {"a.zip": zipped({"getblk.c": STARTER}), "a (1).zip": zipped({"getblk.c": CODE})})])
+def test_work_beats_the_starter_wherever_it_lies(untouched, work, sent, tmp_path):
+    loose = {untouched: b"// Student One\r\n" + STARTER, work: CODE}
+    found = read_files(tmp_path, {**{name: code for name, code in loose.items()
+                                     if ".zip" not in name}, **sent})
+    assert found.files == {GETBLK: CODE}
+    assert found.notes[:2] == [f"Took {work} as {GETBLK}.",
+                               f"Passed over {untouched}: it is the unchanged starter."]
+
+
+@pytest.mark.parametrize("other", ["getblk (1).c", "getblk_v2.c", "final.c", f"lab/{GETBLK}"])
+def test_neither_a_name_nor_a_folder_orders_two_pieces_of_work(other, tmp_path):
+    with pytest.raises(Undecided, match="different versions"):
+        read_files(tmp_path, {"getblk.c": RIGHT, other: RIGHT + CODE})
+
+
+@pytest.mark.parametrize("other, code, why", [
+    ("getblk-backup.c", CODE, "its name marks it as a spare"), ("a/getblk.c", b"", "it is empty"),
+    ("getblk (1).c", RIGHT + b"// Done.", "it has the same code"),
+    ("photos.rar", b"Rar!", "photos.rar is a rar archive; send a zip or a tar")])
+def test_what_is_passed_over_is_named(other, code, why, tmp_path):
+    found = read_files(tmp_path, {"getblk.c": RIGHT, other: code})
+    assert found.files == {GETBLK: RIGHT} and f"Passed over {other}: {why}." in found.notes
+
+
+def test_the_projects_own_files_are_not_a_students_work(tmp_path):
+    others = ["designs/mine/bio/getblk.c", "grade/sim/right/goto.c", f"build/x/{GETBLK}"]
+    found = read_files(tmp_path, {GETBLK: STARTER, **dict.fromkeys(others, RIGHT)})
+    assert found.files == {GETBLK: STARTER}
+
+
+def test_the_starter_does_not_stand_in_for_what_cannot_be_opened(tmp_path):
+    with pytest.raises(Undecided, match="work.7z is a 7z archive"):
+        read_files(tmp_path, {"getblk.c": STARTER, "work.7z": b"7z\xbc\xaf"})
+
+
+def test_a_renamed_file_is_known_by_its_functions(tmp_path):
+    write = (ROOT / "kernel/bio/write.c").read_bytes()
+    found = read_files(tmp_path, {"part1.c": write, "part2.c": RIGHT}, load("delwri"))
+    assert found.files == {"kernel/bio/write.c": write, GETBLK: RIGHT}
+
+
+def test_files_that_share_a_name_are_told_apart_by_their_folders(tmp_path, monkeypatch):
+    files = {"kernel/fs/io.c": b"int fs;", "user/io.c": b"int user;"}
+    exercise = replace(load("getblk"), files=list(files))
+    monkeypatch.setattr(submission, "starter", lambda _: dict.fromkeys(files, b"int todo;"))
+    assert read_files(tmp_path, files, exercise).files == files
+    (tmp_path / "sent/user/io.c").rename(tmp_path / "sent/io.c")
+    with pytest.raises(Undecided, match="io.c may be kernel/fs/io.c or user/io.c"):
+        read_submission(exercise, tmp_path / "sent")
+
+
+def test_no_answer_is_lost_among_several_sheets(tmp_path):
+    found = read_files(tmp_path, {"getblk.c": CODE, "ANSWERS.md": b"1.\n",
+                                  "a/ANSWERS.md": b"1.\nYes.\n", "b/ANSWERS.md": b"1.\nNo.\n"})
+    assert found.answers == "==== a/ANSWERS.md ====\n1.\nYes.\n\n==== b/ANSWERS.md ====\n1.\nNo.\n"
+
+
+def test_archives_are_not_opened_without_end(tmp_path):
+    data = zipped({"getblk.c": CODE})
+    for _ in range(40):
+        data = zipped({"a.zip": data})
+    (tmp_path / "a.zip").write_bytes(data)
+    assert "more than 32 archives" in refusal(tmp_path / "a.zip")

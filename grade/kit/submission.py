@@ -1,21 +1,19 @@
-"""Picks an exercise's files out of whatever a student sent."""
+"""Chooses an exercise's files from whatever a student sent, and says what it chose."""
 
-import codecs
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Sequence
 
-from harness import ROOT
-
-from .archive import Entry, SubmissionError, entries_of, entries_within, is_archive
+from .archive import Entry, SubmissionError, Undecided, entries_of
 from .assignment import FREELIST, Assignment
+from .candidates import Sent, candidates, likeness, listing, opened, text_of
 from .handout import ANSWERS
-from .versions import Files, starter
+from .versions import Files, same_code, starter
 
-BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
-                    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+# In a file's name, these words say that the student meant another file to count.
+SET_ASIDE = re.compile(r"(?i)(?<![a-z])(old|orig|original|backup|bak|draft|test)(?![a-z])")
 
 
 @dataclass
@@ -23,131 +21,145 @@ class Submission:
     files: Files = field(default_factory=dict)
     answers: str | None = None
     notes: list[str] = field(default_factory=list)  # each choice that the student should know of
+    origins: dict[str, Entry] = field(default_factory=dict)  # of those files that were sent
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):  # ASCII, with no mark
-        if data[start::2].count(0) > len(data) // 4:
-            return encoding
-    return "utf-8"
+@dataclass(frozen=True)
+class Version:
+    entry: Entry
+    code: bytes
+    is_work: bool  # and not the starter, nor an empty file
+
+    @property
+    def rank(self) -> tuple[bool, int, bool]:
+        """Nothing else orders two versions: a copy or a download gives a file a new date."""
+        return self.is_work, self.entry.attempt, not SET_ASIDE.search(self.entry.path.name)
 
 
-def _text(entry: Entry) -> str:
-    """A byte of an unknown code page becomes U+FFFD, which does no harm in a comment."""
-    data = entry.read()
-    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text or text.startswith(("{\\rtf", "%PDF")):
-        raise SubmissionError(f"{entry.path} is not plain text")
-    return re.sub(r"\r*\n|\r", "\n", text).replace("\xa0", " ")
+def _why_not(other: Version, chosen: Version) -> str:
+    if same_code(other.code, chosen.code):
+        return "it has the same code"
+    if not other.is_work:
+        return "it is the unchanged starter" if other.code.strip() else "it is empty"
+    if other.entry.attempt < chosen.entry.attempt:
+        return "a later attempt replaces it"
+    return "its name marks it as a spare"
 
 
-def _likeness(path: PurePosixPath, wanted: PurePosixPath) -> tuple[int, ...] | None:
-    """Higher is better. Browsers and course sites make "getblk (1).c" or "doe_17_getblk-2.c"."""
-    name = path.name.casefold()
-    stem, suffix = re.escape(wanted.stem.casefold()), re.escape(wanted.suffix)
-    ending = r"(\.md|\.txt)+" if wanted.name == ANSWERS else rf"{suffix}(\.txt)?"
-    if not re.fullmatch(rf"(.*[^a-z])?{stem}([^a-z].*)?{ending}", name):
-        return None
-    if "exercises" in path.parts[:-1] and path.parts[path.parts.index("exercises") - 1] == "grade":
-        return None  # the project's own solutions and answers, in a whole tree
-    shared = 0
-    for ours, theirs in zip(reversed(wanted.parts[:-1]), reversed(path.parts[:-1])):
-        if ours != theirs.casefold():
-            break
-        shared += 1
-    return "build" not in path.parts, name == wanted.name.casefold(), shared
+def _best(versions: Sequence[Version], wanted: str) -> Version:
+    top = max(version.rank for version in versions)
+    best = [version for version in versions if version.rank == top]
+    if best[0].is_work and not all(same_code(other.code, best[0].code) for other in best[1:]):
+        names = listing(sorted(version.entry.path for version in best))
+        raise Undecided(f"there are different versions of {wanted}: {names}. Send only one")
+    return max(best, key=lambda version: likeness(version.entry.path, wanted) or (False, -1))
 
 
-def _find(entries: Sequence[Entry], wanted: str, notes: list[str]) -> str | None:
-    ranked = [(rank, entry) for entry in entries
-              if (rank := _likeness(entry.path, PurePosixPath(wanted)))]
-    if not ranked:
-        return None
-    top = max(rank for rank, _ in ranked)
-    best = [entry for rank, entry in ranked if rank == top]
-    text = _text(best[0])
-    if any(_text(other) != text for other in best[1:]):
-        raise SubmissionError(f"there are different versions of {wanted}: {_listing(best)}. "
-                              "Send only one")
-    if len(ranked) > len(best) or best[0].path.name != PurePosixPath(wanted).name:
-        notes.append(f"Took {best[0].path} as {wanted}.")
-    return text
+def _versions(entries: Sequence[Entry], starter_code: bytes,
+              unread: list[tuple[Entry, SubmissionError]]) -> list[Version]:
+    versions = []
+    for entry in entries:
+        try:
+            code = text_of(entry).encode()
+        except SubmissionError as problem:
+            unread.append((entry, problem))
+            continue
+        versions.append(Version(entry, code,
+                                bool(code.strip()) and not same_code(code, starter_code)))
+    return versions
 
 
-def _listing(entries: Sequence[Entry]) -> str:
-    names = [str(entry.path) for entry in entries[:8]]
-    return ", ".join(names) + (f" and {len(entries) - 8} more" if len(entries) > 8 else "")
+def _take(found: Submission, wanted: str, versions: Sequence[Version]) -> Version:
+    chosen = _best(versions, wanted)
+    found.files[wanted], found.origins[wanted] = chosen.code, chosen.entry
+    if len(versions) > 1 or chosen.entry.path.name != PurePosixPath(wanted).name:
+        found.notes.append(f"Took {chosen.entry.path} as {wanted}.")
+    found.notes += [f"Passed over {other.entry.path}: {_why_not(other, chosen)}."
+                    for other in versions if other is not chosen]
+    return chosen
 
 
-def _lone_source(exercise: Assignment, entries: Sequence[Entry]) -> Entry | None:
-    """One C file, named after the student and not after another of the cache's files."""
-    sources = [entry for entry in entries if entry.path.suffix.casefold() == ".c"]
-    if len(sources) == len(exercise.files) == 1:
-        if not any(path.name == sources[0].path.name for path in ROOT.glob("kernel/*/**/*.c")):
-            return sources[0]
-    return None
-
-
-def _pick_files(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
-    found = Submission()
-    for path in exercise.files:
-        if (text := _find(entries, path, found.notes)) is not None:
-            found.files[path] = text.encode()
-    if not found.files and (lone := _lone_source(exercise, entries)):
-        found.files[exercise.files[0]] = _text(lone).encode()
-        found.notes.append(f"Took {lone.path} as {exercise.files[0]}.")
+def _pick_files(sent: Sent, wanted: Sequence[str], given: Files) -> Submission:
+    matches = list(candidates(sent.entries, wanted, given))
+    for entry, paths in matches:
+        if len(paths) > 1:
+            raise Undecided(f"{entry.path} may be {' or '.join(paths)}. Use `make submit`")
+    found, has_work = Submission(), False
+    hidden: list[SubmissionError] = []  # in which the work that counts may lie
+    for path in wanted:
+        unread = list(sent.unopened)
+        versions = _versions([entry for entry, paths in matches if paths == [path]],
+                             given.get(path, b""), unread)
+        chosen = _take(found, path, versions) if versions else None
+        has_work |= bool(chosen and chosen.is_work)
+        for entry, problem in unread:
+            if not chosen or not chosen.is_work or entry.attempt > chosen.entry.attempt:
+                hidden.append(problem)
+            elif (note := f"Passed over {entry.path}: {problem}.") not in found.notes:
+                found.notes.append(note)
+    if hidden:
+        raise Undecided(str(hidden[0])) if has_work else hidden[0]
     return found
 
 
-def _pick_code(exercise: Assignment, entries: Sequence[Entry]) -> Submission:
+def _pick_code(exercise: Assignment, sent: Sent, given: Files) -> Submission:
     """A file's contents, and not its name, tell a policy from a whole free list."""
-    if not exercise.takes_freelist:
-        return _pick_files(exercise, entries)
-    sources = [entry for entry in entries if entry.path.parent.name != "sim"]  # it has a policy.c
-    found = _pick_files(exercise, sources)
-    if any(b"policy_victim" in code for code in found.files.values()):
+    found = _pick_files(sent, exercise.files, given)
+    if not exercise.takes_freelist or any(
+            b"policy_victim" in code and not same_code(code, given[path])
+            for path, code in found.files.items()):
         return found
-    whole = _pick_files(replace(exercise, files=[FREELIST]), sources)
+    whole = _pick_files(sent, [FREELIST], given)
     code = whole.files.get(FREELIST, b"")
     return whole if code and b"policy_victim" not in code else found
 
 
 def _add_answers(found: Submission, entries: Sequence[Entry]) -> None:
-    """Trouble with the answers costs the code no marks."""
-    try:
-        found.answers = _find(entries, ANSWERS, found.notes)
-    except SubmissionError as problem:
-        found.notes.append(f"The answers were not read: {problem}.")
-        return
-    if found.answers is None:
+    """A person marks these, so each version is kept that has a line of its own. Trouble with
+    the answers costs the code no marks."""
+    sheets = [entry for entry in entries if likeness(entry.path, ANSWERS)]
+    texts: dict[str, Entry] = {}
+    for entry in sorted(sheets, key=lambda entry: -entry.attempt):
+        try:
+            texts.setdefault(text_of(entry), entry)
+        except SubmissionError as problem:
+            found.notes.append(f"The answers were not read: {problem}.")
+    lines = {text: set(text.split("\n")) for text in texts}
+    kept = [text for text in texts if not any(lines[text] < other for other in lines.values())]
+    if not sheets:
         found.notes.append(f"There is no {ANSWERS}.")
-    elif "\ufffd" in found.answers:
+    elif len(kept) == 1:
+        found.answers = kept[0]
+    elif kept:
+        found.answers = "\n".join(f"==== {texts[text].path} ====\n{text}" for text in kept)
+        found.notes.append(f"There are {len(kept)} versions of {ANSWERS}.")
+    if "\ufffd" in (found.answers or ""):
         found.notes.append(f"{ANSWERS} is not UTF-8, so some of its letters are lost.")
 
 
-def read_submission(exercise: Assignment, path: Path) -> Submission:
-    """Raises SubmissionError, unless at least one of the exercise's files is there."""
-    with ExitStack() as cleanup:
-        entries = entries_of(path, cleanup)
-        found = _pick_code(exercise, entries)
-        archives = [entry for entry in entries if is_archive(entry.path.name)]
-        if not found.files and len(archives) > 1:
-            raise SubmissionError(f"there are several archives: {_listing(archives)}. "
-                                  "Send only one")
-        if not found.files and archives:  # course sites wrap each upload in a folder
-            entries += entries_within(archives[0], cleanup)
-            found = _pick_code(exercise, entries)
-        if not found.files:
-            contents = f"it holds {_listing(entries)}" if entries else "it is empty"
-            raise SubmissionError(f"the submission has no {' or '.join(exercise.files)}: "
-                                  f"{contents}")
-        _add_answers(found, entries)
+def choose(exercise: Assignment, sent: Sent, given: Files) -> Submission:
+    """`given` is the exercise's starter. Raises SubmissionError, unless at least one of the
+    exercise's files is there."""
+    found = _pick_code(exercise, sent, given)
+    if not found.files:
+        names = [entry.path for entry in sent.entries]
+        contents = f"it holds {listing(names)}" if names else "it is empty"
+        raise SubmissionError(f"the submission has no {' or '.join(exercise.files)}: {contents}")
+    _add_answers(found, sent.entries)
     if exercise.takes_freelist and FREELIST in found.files:
         return found
     for missing in (name for name in exercise.files if name not in found.files):
-        found.files[missing] = starter(exercise)[missing]
+        found.files[missing] = given[missing]
         found.notes.append(f"There is no {missing}, so the handout's was used.")
+    return found
+
+
+def assigned_paths(exercise: Assignment) -> list[str]:
+    return [*exercise.files, *[FREELIST] * exercise.takes_freelist]
+
+
+def read_submission(exercise: Assignment, path: Path) -> Submission:
+    with ExitStack() as cleanup:
+        sent = opened(entries_of(path, cleanup), assigned_paths(exercise), cleanup)
+        found = choose(exercise, sent, starter(exercise))
     return found
