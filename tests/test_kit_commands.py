@@ -1,6 +1,5 @@
 """The kit's commands, as an instructor, a student and Gradescope run them."""
 
-import csv
 import json
 import os
 import re
@@ -11,7 +10,6 @@ from dataclasses import replace
 
 import pytest
 
-from classroom.run import as_text, grade_class, roster
 from harness import ROOT
 from harness.process import Process
 from kit import KitError, Part, Stage
@@ -26,7 +24,6 @@ from kit.versions import starter, version
 GETBLK = "kernel/bio/getblk.c"
 RIGHT = (ROOT / GETBLK).read_text()
 LOOPING = RIGHT.replace("acquire(&bcache.lock);", "for (;;) {}", 1)
-CRASHING = RIGHT.replace("acquire(&bcache.lock);", "*(volatile int *)8 = 1;", 1)
 BROKEN = RIGHT + "oops"
 
 
@@ -56,11 +53,6 @@ def hand_in(folder, name, code, answers="1. Mine."):
     with zipfile.ZipFile(folder / name, "w") as packed:
         packed.writestr("lab/getblk.c", code)
         packed.writestr("lab/ANSWERS.md", answers)
-
-
-def table(folder):
-    with open(folder / "grades.csv", encoding="utf-8-sig", newline="") as file:
-        return {row["student"]: row for row in csv.DictReader(file)}
 
 
 # ---- A handout ----
@@ -144,88 +136,7 @@ def test_a_solutions_own_files_are_built_whatever_their_dates(tmp_path):
     assert outputs == ["replaced\n"], mark_text(mark)
 
 
-# ---- A class ----
-
-def test_a_small_class(tmp_path):
-    folder, output, progress = tmp_path / "class", tmp_path / "out", []
-    hand_in(folder, "Zoë B.zip", RIGHT, answers="1. Parce qu'elle dort. é")
-    hand_in(folder, "007.c", LOOPING)
-    hand_in(folder, "=1+1.zip", BROKEN)
-    hand_in(folder, "sam.c", CRASHING)
-    (folder / "sam.zip").write_text("not a zip")
-    (folder / "link.zip").symlink_to("Zoë B.zip")
-    (folder / ".DS_Store").touch()
-    assert grade_class(first_parts(), folder, output, 1, 2, progress.append) == 0
-
-    rows = table(output)
-    assert {name: row["score"] for name, row in rows.items()} == {
-        "Zoë B": "6", "'007": "0", "'=1+1": "0", "sam.c": "0", "sam.zip": "0", "link": "0"}
-    for name, words in {"Zoë B": "Parce qu'elle dort. é", "'007": "round and round",
-                        "'=1+1": "does not compile", "sam.c": "outside any object",
-                        "link": "is a link", "sam.zip": "not an archive"}.items():
-        assert words in (output / rows[name]["report"]).read_text()
-    assert [line.split()[0] for line in progress] == [f"[{n}/6]" for n in range(1, 7)]
-
-
-def test_a_failure_of_the_grader_is_not_a_zero(tmp_path):
-    def divide(grading):
-        return 1 / len((grading.tree / GETBLK).read_text())
-    hand_in(tmp_path / "class", "a.c", "")
-    hand_in(tmp_path / "class", "b.c", RIGHT)
-    exercise = replace(load("getblk"), parts=[Part("divides", 1, Stage.FIGURES, divide)])
-    assert grade_class(exercise, tmp_path / "class", tmp_path / "out", 1, 1, print) == 1
-    assert [row["score"] for row in table(tmp_path / "out").values()] == ["", "1"]
-
-
-def test_a_second_run_removes_only_its_own_files(tmp_path):
-    folder, output = tmp_path / "class", tmp_path / "out"
-    exercise = replace(load("getblk"), parts=[])
-    hand_in(folder, "a.c", RIGHT)
-    grade_class(exercise, folder, output, 1, 1, print)
-    (output / "reports/notes.txt").write_text("Mine.")
-    (folder / "a.c").rename(folder / "b.c")
-    grade_class(exercise, folder, output, 1, 1, print)
-    assert sorted(path.name for path in output.glob("reports/*")) == ["b.txt", "notes.txt"]
-
-    (output / "grades.csv").write_text("name,mark\nAl,A\n")
-    with pytest.raises(KitError, match="in use for something else"):
-        grade_class(exercise, folder, output, 1, 1, print)
-
-
-def test_namesakes_get_rows_and_reports_of_their_own(tmp_path):
-    for name in ("al.zip", "al.tar.gz", "Al", "a?.c", "a*.c", "x" * 70 + "1", "x" * 70 + "2"):
-        (tmp_path / name).touch()
-    students = roster(tmp_path, tmp_path / "out")
-    assert len({student.name.casefold() for student in students}) == 7
-    assert len({student.report.casefold() for student in students}) == 7
-
-
-def test_names_stay_text():
-    risky = ["=A1", "+1", "-x", "@x", "007", "1e5", " =A1", "TRUE", "Mar-1", "sept2"]
-    assert [as_text(name) for name in risky] == [f"'{name}" for name in risky]
-    assert [as_text(name) for name in ("May", "李雷", "O'Neil")] == ["May", "李雷", "O'Neil"]
-
-
-@pytest.mark.soak
-def test_a_class_of_thirty(tree):
-    kinds = {"right": RIGHT, "wrong": wrong(), "looping": LOOPING, "broken": BROKEN,
-             "crashing": CRASHING, "starter": starter(load("getblk"))[GETBLK].decode()}
-    forms = {"a.zip": "\n", "b.c": "\n", "crlf.zip": "\r\n", "folder/getblk.c": "\n",
-             "wrapped/work.zip": "\r\n"}
-    for kind, code in kinds.items():
-        for form, newline in forms.items():
-            path = tree / "my class" / f"{kind} {form}"
-            hand_in(path.parent, path.name, code.replace("\n", newline))
-    status, output = run(tree.path, "make", "grade-class", "EX=getblk", "DIR=my class")
-    assert status == 0 and "[30/30]" in output, output
-
-    rows = table(tree / "build/class/getblk/my class")
-    scores = {kind: {int(row["score"]) for name, row in rows.items() if name.startswith(kind)}
-              for kind in kinds}
-    [partial] = scores.pop("wrong")
-    assert len(rows) == 30 and 0 < partial < 100
-    assert scores == {kind: {110 if kind == "right" else 0} for kind in scores}
-
+# ---- A busy machine ----
 
 @pytest.mark.soak
 def test_ten_runs_under_load_give_one_mark(tmp_path):

@@ -2,6 +2,8 @@
 
 .PHONY: grade-class
 
-grade-class: kit-base ## Grade each submission for EX=name in DIR=folder. Takes OUT=folder WORKERS=n
-	$(Q)$(call kit-program,classroom,harness) $(call kit-option,folder,DIR) $(call kit-option,output,OUT) \
-	  --workers=$(call quote,$(WORKERS))
+grade-class: kit-base ## Grade EX=name for the class in DIR=download. Takes GRADEBOOK=export.csv OUT=folder
+	$(Q)$(call kit-program,classroom,harness class) $(call kit-option,folder,DIR) \
+	  $(call kit-option,output,OUT) $(call kit-option,site,SITE) $(call kit-option,due,DUE) \
+	  $(call kit-option,gradebook,GRADEBOOK) $(call kit-option,column,COLUMN) \
+	  $(call kit-option,points,POINTS) --workers=$(call quote,$(WORKERS))

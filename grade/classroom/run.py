@@ -1,147 +1,121 @@
-"""Grades a folder that has one archive, folder or file for each student."""
+"""Grades a class: reads the download, says what it found, grades, and writes the results."""
 
-import csv
-import io
-import re
-import traceback
-import unicodedata
-from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass
-from multiprocessing.pool import ThreadPool
+from datetime import datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import Callable, Sequence
 
 from kit import report
-from kit.archive import SUFFIXES, is_litter
 from kit.errors import KitError
 from kit.exercise import Exercise
-from kit.marking import Outcome, grade_submission, ungraded
+from kit.proof import prove
+from kit.versions import starter
 
-TABLE = "grades.csv"
+from . import overview, results
+from .download import read_class
+from .gradebook import Gradebook, read_gradebook
+from .marks import Kept, grade_all, settle, write_atomically
+from .matching import doubts_about_rows, filled, match, plan
+from .results import OUTCOMES, OVERVIEW, TABLE, TO_IMPORT
+from .roster import Roster, legible
+from .work import Work, doubts_about, read_work
 
-# A name that starts with a letter and that a spreadsheet would still not keep as text.
-NOT_TEXT = re.compile(r"(?i)true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-                      r"[ ./-]*\d[\d ,./-]*")
+Say = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Student:
-    name: str
-    submission: Path
-    report: str  # a file's name
+class Options:
+    download: Path
+    output: Path
+    seed: int = 1
+    workers: int = 1
+    site: str = ""
+    due: datetime | None = None
+    gradebook: Path | None = None
+    column: str = ""
+    points: Decimal | None = None
 
 
-def _legible(name: str) -> str:
-    text = unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
+def read_works(exercise: Exercise, options: Options) -> tuple[Roster, list[Work]]:
+    given = starter(exercise)
+    with ExitStack() as cleanup:
+        roster = read_class(options.download, exercise, cleanup, options.site, options.output)
+        works = [read_work(exercise, student, given, options.due) for student in roster.students]
+    return roster, works
 
 
-def _short_name(path: Path) -> str:
-    endings = "|".join(map(re.escape, (*SUFFIXES, ".c")))
-    return _legible(path.name if path.is_dir() else re.sub(f"(?i)(?<=.)({endings})$", "",
-                                                           path.name))
-
-
-def _unused(name: str, used: set[str]) -> str:
-    """Unlike any other, even on a file system that ignores case."""
-    candidate, number = name, 1
-    while candidate.casefold() in used:
-        number += 1
-        candidate = f"{name} ({number})"
-    used.add(candidate.casefold())
-    return candidate
-
-
-def roster(folder: Path, output: Path) -> list[Student]:
-    if not folder.is_dir():
-        raise KitError(f"DIR={folder}: there is no such folder")
-    paths = [path for path in sorted(folder.iterdir())
-             if not is_litter(path.name) and not output.resolve().is_relative_to(path.resolve())]
-    if not paths:
-        raise KitError(f"DIR={folder} holds no submissions")
-    namesakes = Counter(_short_name(path).casefold() for path in paths)
-    names: set[str] = set()
-    reports: set[str] = set()
-    students = []
-    for path in paths:
-        name = _short_name(path)
-        name = _unused(name if namesakes[name.casefold()] == 1 else _legible(path.name), names)
-        file_name = re.sub(r"[^\w .@()-]|^-", "_", name)[:60]
-        students.append(Student(name, path, f"{_unused(file_name, reports)}.txt"))
-    return students
-
-
-def as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from seeing a formula, a number or a date."""
-    return cell if not cell or (cell[0].isalpha() and not NOT_TEXT.fullmatch(cell)) else f"'{cell}"
-
-
-def _row(exercise: Exercise, student: Student, outcome: Outcome | None) -> list[object]:
-    earned, possible = report.score(outcome.marks) if outcome else ("", "")
-    remarks = outcome.notes if outcome else ["The grader failed; see the report."]
-    points: Sequence[object]
-    points = [mark.earned for mark in outcome.marks] if outcome else ["" for _ in exercise.parts]
-    return [as_text(student.name), earned, possible, *points,
-            as_text(_legible(" ".join(remarks))), as_text(_legible(student.submission.name)),
-            f"reports/{student.report}"]
-
-
-def _write_table(path: Path, exercise: Exercise, rows: Sequence[Sequence[object]]) -> None:
-    table = io.StringIO()
-    writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["student", "score", "out of", *(as_text(part.name) for part in exercise.parts),
-                     "remarks", "submission", "report"])
-    writer.writerows(rows)
-    path.write_bytes(table.getvalue().encode("utf-8-sig"))  # Excel needs the mark
-
-
-def _earlier_reports(output: Path) -> set[str] | None:
-    """Those that the folder's table lists. None if it has no table that we wrote."""
-    if not (output / TABLE).is_file():
+def _gradebook(exercise: Exercise, options: Options) -> Gradebook | None:
+    if not (path := options.gradebook):
+        if options.column or options.points:
+            raise KitError("COLUMN= and POINTS= are for a gradebook; give GRADEBOOK=export.csv too")
         return None
-    with (output / TABLE).open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        table = csv.DictReader(file)
-        ours = {"student", "score", "report"} <= set(table.fieldnames or ())
-        return {row["report"] for row in table} if ours else None
+    if path.resolve() in [(options.output / name).resolve() for name in (TABLE, TO_IMPORT)]:
+        raise KitError(f"GRADEBOOK={path}: this run would replace it. Give the site's own export")
+    return read_gradebook(path, exercise.name, options.column, options.points)
 
 
-def _prepare(output: Path, exercise: Exercise) -> None:
-    earlier = _earlier_reports(output)
-    if earlier is None and output.exists() and (not output.is_dir() or any(output.iterdir())):
-        raise KitError(f"OUT={output} is in use for something else; name a new folder")
-    for path in output.glob("reports/*.txt"):
-        if f"reports/{path.name}" in (earlier or ()):
-            path.unlink()
-    (output / "reports").mkdir(parents=True, exist_ok=True)
-    _write_table(output / TABLE, exercise, [])
+def _students(count: int) -> str:
+    return f"{count} student{'' if count == 1 else 's'}"
 
 
-def grade_class(exercise: Exercise, folder: Path, output: Path, seed: int, workers: int,
-                progress: Callable[[str], None]) -> int:
-    """Returns how many students the grader itself failed on. They get no score, not zero."""
-    students = roster(folder, output)
-    _prepare(output, exercise)
+def _grade(exercise: Exercise, works: Sequence[Work], options: Options, say: Say) -> None:
+    output = options.output
+    kept = Kept(output / OUTCOMES, exercise, options.seed)
+    waiting = settle(exercise, works, kept)
+    results.start_afresh(output, exercise, works)
+    done = [work for work in works if work.outcome or work.withheld]
+    if earlier := sum(bool(work.submission) for work in done):
+        say(f"Keeping the marks of {_students(earlier)}, whose code was graded in an earlier run.")
 
-    def grade(student: Student) -> tuple[Student, Outcome | None]:
-        outcome = None
-        try:
-            outcome = (ungraded(exercise, "the submission is a link")
-                       if student.submission.is_symlink()
-                       else grade_submission(exercise, student.submission, seed))
-            text = report.full_text(outcome)
-        except Exception:  # whatever it is, the rest of the class is still to be graded
-            outcome, text = None, f"The grader failed:\n{traceback.format_exc()}"
-        (output / "reports" / student.report).write_text(
-            f"{student.name}\n{exercise.name}: {exercise.title}\n\n{text}", encoding="utf-8",
-            errors="replace")
-        return student, outcome
+    def tell(number: int, work: Work) -> None:
+        result = report.score_text(work.outcome.marks) if work.outcome else "NO MARK"
+        say(f"[{number}/{len(works)}] {work.student.label}: {result}")
 
-    done: dict[Student, Outcome | None] = {}
-    with ThreadPool(workers) as pool:
-        for student, outcome in pool.imap_unordered(grade, students):
-            done[student] = outcome
-            _write_table(output / TABLE, exercise,
-                         [_row(exercise, one, done[one]) for one in students if one in done])
-            result = report.score_text(outcome.marks) if outcome else "THE GRADER FAILED"
-            progress(f"[{len(done)}/{len(students)}] {student.name}: {result}")
-    return sum(outcome is None for outcome in done.values())
+    for number, work in enumerate(done, 1):
+        tell(number, work)
+    for graded, failure in grade_all(exercise, waiting, kept, options.seed, options.workers):
+        results.write_table(output, exercise, works)
+        for work in graded:
+            results.write_report(output, exercise, work, failure)
+            done.append(work)
+            tell(len(done), work)
+
+
+def grade_class(exercise: Exercise, options: Options, say: Say) -> int:
+    """Returns how many students have no mark, or have one that did not reach the gradebook."""
+    output = options.output
+    results.check_folder(output)
+    book = _gradebook(exercise, options)
+    roster, works = read_works(exercise, options)
+    say(f"Read {_students(len(works))} from {roster.site}.")
+    matching = match(roster, book) if book else None
+    doubts = list(roster.doubts)
+    if book and matching:
+        say(plan(book, sum(part.points for part in exercise.parts)))
+        doubts += doubts_about_rows(matching, book)
+    for doubt in (*doubts, *doubts_about(works, options.due)):
+        say(f"  {legible(doubt)}")
+    if matching and not matching.rows:
+        raise KitError(f"GRADEBOOK={options.gradebook}: none of these students is matched in it")
+
+    prove(exercise, options.seed, say)
+    _grade(exercise, works, options, say)
+
+    say(f"Wrote {output / TABLE}, {OVERVIEW} beside it, and a report for each student in "
+        f"{output / 'reports'}/")
+    if book and matching:
+        copy, changes = filled(book, matching, works)
+        write_atomically(output / TO_IMPORT, copy)
+        say(f"Wrote {output / TO_IMPORT}, a copy of the gradebook to import.")
+        for line in (*changes, *doubts_about_rows(matching, book)):
+            say(f"  {legible(line)}")
+        doubts += changes
+    write_atomically(output / OVERVIEW,
+                     overview.page(exercise, roster.site, works, doubts).encode())
+
+    for work in (work for work in works if work.withheld):
+        say(f"{work.student.label} has no mark: {legible(work.withheld)}.")
+    unmatched = matching.unmatched if matching else {}
+    return sum(not work.outcome or work.student in unmatched for work in works)

@@ -30,7 +30,7 @@ INCLUDED = (
     "grade/sim/scenarios/**/*", "grade/workload/**/*")
 PRODUCTS = ("kernel/kernel", "mkfs/mkfs", "mkfs/fsck", "mkfs/fstool")
 FOR_STUDENTS = ("exercise.py", "model.py", "tests/**/*", f"{LATER}/*/{STAND_IN}")  # of its folder
-FOR_INSTRUCTORS = ("docs/instructors.md", "docs/exercises.md", "docs/mutants.md")
+FOR_INSTRUCTORS = ("docs/instructors.md", "docs/grading.md", "docs/exercises.md", "docs/mutants.md")
 CACHE = ("bio/*", "seams/bio/*")
 
 # Objects that a grading tree can share with this one.
