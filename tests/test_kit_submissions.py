@@ -184,6 +184,7 @@ def read_files(tmp_path, files, exercise=None):
     ("getblk.c", "getblk (1).c", {}),
     (GETBLK, "getblk.c", {}),
     (GETBLK, "mine.c", {}),
+    (GETBLK, "tests/getblk.c", {}),
     ("getblk.c", "getblk_old.c", {}),
     (GETBLK, f"a.zip/{GETBLK}", {"a.zip": zipped({GETBLK: CODE})}),
     ("getblk.c", "a.zip/b.zip/getblk.c", {"a.zip": zipped({"b.zip": zipped({"getblk.c": CODE})})}),

@@ -120,6 +120,7 @@ class Attempt:
     head: str  # the assignment's title and the username, either of which may have a "_"
     time: datetime
     receipt: Item | None = None
+    is_legible: bool = False
     name: str = ""
     user: str = ""
     promised: dict[str, str] = field(default_factory=dict)  # the student's name for each file
@@ -133,6 +134,7 @@ def _read_receipt(attempt: Attempt, receipt: Item) -> None:
         text = text_of(receipt.file) if receipt.file else ""
     except SubmissionError:
         return
+    attempt.is_legible = bool(text)
     for found in RECEIPTS_NAME.finditer(text):
         if found["user"] and attempt.head.casefold().endswith(f"_{found['user']}".casefold()):
             attempt.name, attempt.user = legible(found["name"]), found["user"]
@@ -198,6 +200,8 @@ def blackboard(folder: Item) -> Roster:
             student.uploads.append(Upload(Item(attempt.receipt.name), "", number, attempt.time))
         if len(attempt.files) < len(attempt.promised):
             student.trouble = f"the download lacks a file that the receipt of {attempt.time} lists"
+        elif not attempt.files and not attempt.is_legible:
+            student.trouble = f"the attempt of {attempt.time} has only a damaged receipt"
         elif attempt.files:
             student.trouble = ""
     return Roster("Blackboard", list(students.values()), strays)

@@ -73,7 +73,7 @@ def _canvas(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | None:
     maxima = next((row for row in rows if squashed(row[name]) == "pointspossible"), None)
     people = []
     for row in rows:
-        if row is not maxima and (row[name] or row[number]):  # "Manual Posting" has neither
+        if row[number] or _ids(header, row) or "," in row[name]:  # unlike "Manual Posting"
             family, _, given = row[name].partition(",")
             people.append(Person(row, row[_column(header, "firstname")] or given.strip(), family,
                                  row[number], _ids(header, row), _emails(row)))
@@ -87,7 +87,8 @@ def _grade_column(header: Row, rows: Sequence[Row]) -> int | None:
     if (grade := _column(header, "grade")) is not None:
         return grade
     constant = [at for at in range(2, len(header.cells) - 2) if len({row[at] for row in rows}) == 1
-                and re.fullmatch(r"\d+[.,]\d+", rows[0][at])]
+                and re.fullmatch(r"\d+[.,]\d+", rows[0][at])
+                and not MOODLE_TITLE.fullmatch(header[at])]  # as a quiz that all got right
     return constant[-1] - 1 if constant else None
 
 
@@ -96,13 +97,14 @@ def _worksheet(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | No
     found = [(row, number) for row in rows if (number := PARTICIPANT.fullmatch(row[first]))]
     if (len({squashed(number[1]) for _, number in found}) != 1 or len(found) * 2 < len(rows)
             or PARTICIPANT.fullmatch(header[first]) or not header[first]
-            or any(map(MOODLE_TITLE.fullmatch, header.texts[:first + 3]))
+            or _column(header, "firstname") is not None
             or (grade := _grade_column(header, [row for row, _ in found])) is None):
         return None
     if _column(header, "scale") is not None:
         raise KitError("the assignment is graded on a scale, and not in points")
     name, open_to_change = _column(header, "fullname"), _column(header, "gradecanbechanged")
-    if name is None and squashed(header[first + 1]) != "status":
+    if name is None and _column(header, "status") != first + 1 and not EMAIL.fullmatch(
+            found[0][0][first + 1]):
         name = first + 1
     people = [Person(row, row[name] or row[first], "", number[2], _ids(header, row), _emails(row),
                      (number[1], *(row[at] for at in range(grade) if at != name)),
@@ -119,7 +121,7 @@ def _export(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | None:
             return None
         given, family = 0, 1
     people = [Person(row, row[given], row[family], "", _ids(header, row), _emails(row))
-              for row in rows if len(row.cells) > 2]
+              for row in rows if _emails(row) or (row[given] and row[family])]
     return Gradebook(EXPORT, sheet, header, people,
                      [at for at in items if not NOT_POINTS.fullmatch(header[at])])
 

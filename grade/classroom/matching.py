@@ -41,8 +41,8 @@ def _spellings(person: Person) -> set[str]:
 
 
 def _bare_id(text: str) -> str:
-    """A spreadsheet drops leading zeros."""
-    return text.casefold().lstrip("0") or text
+    """A spreadsheet drops a number's leading zeros, and may give it decimals."""
+    return re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", text.casefold())
 
 
 def _in_worksheet(student: Student, numbered: Sequence[Person],
@@ -61,7 +61,8 @@ class Index:
         self._people: defaultdict[tuple[str, str], list[Person]] = defaultdict(list)
         for person in book.people:
             logins = (email.partition("@")[0] for email in person.emails)
-            for key in {("site", person.site_id), *(("id", _bare_id(id)) for id in person.ids),
+            for key in {("site", _bare_id(person.site_id)),
+                        *(("id", _bare_id(word)) for word in person.ids),
                         *(("email", email.casefold()) for email in person.emails),
                         *(("login", login.casefold()) for login in logins),
                         *(("name", name) for name in _spellings(person))}:

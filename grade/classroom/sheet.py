@@ -4,6 +4,7 @@ The csv module cannot do that: it does not tell where a cell was, or how it was 
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Iterator, Mapping
@@ -12,6 +13,7 @@ from kit.candidates import encoding_of
 from kit.errors import KitError
 
 DELIMITERS = ",;\t|:"  # Moodle offers the colon
+NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?0?\d)?")
 GROUPED = re.compile(r"\d{1,3}(?:([., '\u2019])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
@@ -48,7 +50,8 @@ def _decoded(data: bytes) -> tuple[str, str]:
 def _tidy(text: str) -> str:
     """A spreadsheet may have written ="007" or '007, to keep a number as text."""
     text = re.sub(r"""^="(.*)"$|^'(\d+)$""", r"\1\2", text.strip())
-    return " ".join(re.sub("[\u200b\u200e\u200f\ufeff\x1a]", "", text).split())
+    text = unicodedata.normalize("NFKC", re.sub("[\0\x1a\u200b\u200e\u200f\ufeff]", "", text))
+    return " ".join(text.split())
 
 
 class Sheet:
@@ -94,4 +97,4 @@ def number_in(text: str) -> Decimal | None:
     """With a decimal point or a decimal comma. Thousands are grouped only before one of those."""
     if found := GROUPED.fullmatch(text):
         text = text.replace(found[1], "")
-    return Decimal(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", text) else None
+    return Decimal(text.replace(",", ".")) if NUMBER.fullmatch(text) else None

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Sequence
 
 from kit import archive
-from kit.archive import NOT_A_FILE, Entry, SubmissionError, Undecided, check_count
+from kit.archive import NOT_A_FILE, Entry, SubmissionError, Undecided, check_count, is_archive
 from kit.assignment import Assignment
 from kit.candidates import opened
 from kit.errors import KitError
@@ -77,7 +77,9 @@ def _entries(student: Student) -> list[Entry]:
 def _refuse_a_class(entries: Sequence[Entry]) -> None:
     """Two sections' downloads, side by side, look like two students."""
     names = {name for entry in entries for name in entry.path.parts}
-    if METADATA in names or len(set(filter(None, map(owner_in_name, names)))) > 1:
+    owners = {owner for name in names if (owner := owner_in_name(name))
+              and (owner[0] != "Canvas" or name.endswith(".c") or is_archive(name))}
+    if METADATA in names or len(owners) > 1:
         raise Undecided("it holds the work of several students. Give it as DIR on its own")
 
 

@@ -19,7 +19,7 @@ BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32-le", codecs.BOM_UTF32_BE: "utf-
                     codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 MAX_ARCHIVES = 32  # in one submission, however they are nested
 
-NOT_THE_STUDENTS = ("build", "designs", "docs", "grade", "mkfs", "tests", "tools")  # in a tree
+NOT_THE_STUDENTS = ("build", "designs", "grade")  # at the top of a whole tree
 PUBLIC_FUNCTION = re.compile(r"(?m)^(?!static\b)(?:\w[\w *]{0,80}[ *])?(\w+)\([^;{}()]*\)\s*\{")
 
 

@@ -105,10 +105,12 @@ def _pick_files(sent: Sent, wanted: Sequence[str], given: Files) -> Submission:
 def _pick_code(exercise: Assignment, sent: Sent, given: Files) -> Submission:
     """A file's contents, and not its name, tell a policy from a whole free list."""
     found = _pick_files(sent, exercise.files, given)
-    if not exercise.takes_freelist or any(
-            b"policy_victim" in code and not same_code(code, given[path])
-            for path, code in found.files.items()):
+    if not exercise.takes_freelist:
         return found
+    for path, code in found.files.items():
+        if b"policy_victim" in code and not same_code(code, given[path]):
+            attempt = found.origins[path].attempt  # only a later one can replace this policy
+            sent = Sent([entry for entry in sent.entries if entry.attempt > attempt])
     whole = _pick_files(sent, [FREELIST], given)
     code = whole.files.get(FREELIST, b"")
     return whole if code and b"policy_victim" not in code else found

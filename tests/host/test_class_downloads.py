@@ -197,9 +197,15 @@ def test_blackboards_attempts_count_together(course):
     assert course.grade(sent, name="delwri") == {"Student One": "30"}
 
 
+def test_a_whole_free_list_may_replace_an_earlier_policy(course):
+    sent = attempts({"policy.c": HALF + b"int policy_victim;"}, {"freelist.c": FULL})
+    assert course.grade(sent, name="fifo") == {"Student One": "30"}
+
+
 def test_blackboards_receipt_knows_a_renamed_or_missing_file(course):
     receipt = "Naam: Student One (one)\r\n\tOriginal filename: é.c\r\n\tFilename: 3fa9.c\r\n"
     sent = {"Lab_one_poging_2026-10-05-09-00-00.txt": receipt.encode("utf-16")}
+    assert course.grade(dict.fromkeys(sent, b"")) == {"one": ""}
     assert course.grade(sent) == {"Student One": ""}
     assert course.grade({"3fa9.c": FULL}) == {"Student One": "30"}
     assert course.rows["Student One"]["graded"] == "é.c"

@@ -94,11 +94,27 @@ def test_the_encoding_is_kept(course, encoding):
     lambda text: text.replace("\n", ",,\n\n"), str.rstrip, str.upper,
     lambda text: "sep=,\nMy course,,\n\n" + text,
     lambda text: text.replace(",101,", ',"=""101""",').replace(",102,", ", 102 ,"),
+    lambda text: text.replace(",101,", ",101.0,").replace("(8)", "（8）") + "Total,,,,,,7.00,\n",
+    lambda text: text.replace("5.00,10.00", "5.00,1.000E+01"),
     lambda text: text.replace(",", ";").replace("; ", ", ").replace(".", ","),
     lambda text: text.replace("Student,ID", "LastName,FirstName,ID").replace("\n,", "\n,,")
     .replace("Possible", "Possible,").replace(", ", '","')])
 def test_a_gradebook_may_have_been_through_a_spreadsheet(course, change):
     assert fill(course, change(CANVAS.format("", ""))) == change(CANVAS.format("10.00", "6.67"))
+    assert course.unsettled == 0 and not course.has_said("Total")
+
+
+def test_a_worksheets_columns_may_be_in_any_order(course):
+    book = ("Last modified (grade),Maximum Grade,Grade,Full name,Identifier\n"
+            "-,30,{},Student One,Participant 101\n-,30,{},Zoë Two,Participant 102\n")
+    assert fill(course, book.format("", ""), "Moodle") == book.format("30.00", "20.00")
+
+
+def test_numbered_names_do_not_make_an_export_a_worksheet(course):
+    book = ("Prénom,Nom,Courriel,A (Brut),Quiz (Brut),getblk (Brut),Total (Brut)\n"
+            "S1,One,a@example.edu,,5.00,{},-\nS2,Two,b@example.edu,,5.00,,-\n")
+    assert fill(course, book.format(""), "Moodle",
+                [Sender(2, "S1 One", ONE.files)]) == book.format("30.00")
 
 
 def test_decimal_commas_are_quoted_among_commas(course):
