@@ -39,7 +39,7 @@ def _rules_by_part(readme: str) -> dict[str, list[str]]:
     if not rows or "Rules" not in rows[0]:
         return {}
     at = rows[0].index("Rules")
-    return {row[0]: [f"{number}. {words.get(number, '').partition('. ')[0]}"
+    return {row[0]: [f"{number}. {words.get(number, '').partition('. ')[0].rstrip('.')}."
                      for number in re.findall(r"\d+", row[at])]
             for row in rows[1:] if len(row) > at}
 
@@ -112,7 +112,9 @@ def _concern(work: Work) -> tuple[int, str] | None:
 
 
 def _why(work: Work) -> str:
-    failures = _failures(work.outcome) if work.outcome and _ran(work.outcome) else []
+    if not work.outcome:
+        return f"Because {work.withheld}."
+    failures = _failures(work.outcome) if report.score(work.outcome.marks)[0] else []
     lost = [f"Failed {len(failures)} of the parts."] if failures else []
     late = [f"Late {work.late}.".replace(" yes", "")] if work.late else []
     return " ".join([*late, *lost, *work.remarks])
