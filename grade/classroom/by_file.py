@@ -16,7 +16,7 @@ from .roster import Item, Roster, Student, Upload, legible
 # has no name, and "anon_" with a few letters for the user.
 CANVAS = re.compile(
     r"(?:(?:(?:LATE|late)_)?anon_(?P<anonymous>[A-Za-z0-9]{5})"
-    r"|(?P<name>[^\sA-Z.]*?)_(?:(?:LATE|late)_)?(?P<user>[1-9]\d*))"
+    r"|(?P<name>.*?)_(?:(?:LATE|late)_)?(?P<user>[1-9]\d*))"
     r"_(?:(?P<file>[1-9]\d*)_(?P<own>.+)|(?P<page>(?:text|link)\.html))")
 CANVAS_COPY = re.compile(r"-\d+(?=\.\w+$|$)")  # added to a name that the student has used before
 
@@ -86,12 +86,14 @@ def _is_one_file(copies: list[tuple[Item, str]]) -> bool:
                                 and len({_contents(item) for item, _ in copies} - {None}) <= 1)
 
 
-def has_canvas_numbers(folder: Item) -> bool:
+def follows_canvas_rules(folder: Item) -> bool:
     """Names such as "one_2026_10_getblk.c" only look like Canvas's, where each number stands
-    for one user or for one file."""
+    for one user or for one file, and a person's name is one word in lower case."""
     names, files = defaultdict(set), defaultdict(list)
     for item in folder.inside():
         if found := CANVAS.fullmatch(item.name):
+            if re.search(r"[\sA-Z.]", found["name"] or ""):
+                return False
             names[found["user"]].add(found["name"])
             files[found["file"] or item.name].append((item, found["own"] or ""))
     return all(len(own) == 1 for own in names.values()) and all(map(_is_one_file, files.values()))

@@ -13,7 +13,7 @@ from kit.candidates import listing
 from kit.errors import KitError
 from kit.handout import ANSWERS
 
-from .by_file import CANVAS, blackboard, canvas, has_canvas_numbers, moodle, owner_in_name
+from .by_file import CANVAS, blackboard, canvas, follows_canvas_rules, moodle, owner_in_name
 from .by_folder import github, gradescope, plain
 from .roster import Item, Roster, Student, as_folder, file_item, folder_item, plain_student
 
@@ -30,7 +30,7 @@ def _recognised(folder: Item) -> Roster | None:
     readers: list[Reader] = [gradescope, moodle, blackboard, canvas, github]
     for read in readers:
         roster = read(folder)
-        if not roster.students or (read is canvas and not has_canvas_numbers(folder)):
+        if not roster.students or (read is canvas and not follows_canvas_rules(folder)):
             continue
         strays = {owner_in_name(item.name) or item.name
                   for item in roster.strays if item.may_hold_code}
@@ -99,7 +99,7 @@ def _owner_and_upload(name: str, exercise: Assignment) -> tuple[object, str]:
         return owner, numbered["file"] if numbered else name
     stems = "|".join(re.escape(PurePosixPath(path).stem) for path in exercise.files)
     is_part = len(exercise.files) > 1 and name.endswith(".c")
-    return re.sub(stems, "*", name) if is_part else name, name
+    return re.sub(rf"({stems})( ?\(\d+\))?", "*", name) if is_part else name, name
 
 
 def _withhold_split_work(roster: Roster, exercise: Assignment) -> None:

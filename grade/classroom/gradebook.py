@@ -77,8 +77,10 @@ def _canvas(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | None:
             family, _, given = row[name].partition(",")
             people.append(Person(row, row[_column(header, "firstname")] or given.strip(), family,
                                  row[number], _ids(header, row), _emails(row)))
-    columns = [at for at, title in enumerate(header.texts) if CANVAS_TITLE.fullmatch(title)
-               and not (maxima and maxima[at].startswith("("))]  # "(read only)"
+    limits = [maxima[at] if maxima else "" for at in range(len(header.cells))]
+    columns = [at for at, limit in enumerate(limits)  # one that was added by hand has no number
+               if (CANVAS_TITLE.fullmatch(header[at]) and not limit.startswith("("))  # "read only"
+               or (header[at] and number_in(limit) is not None)]
     return Gradebook(CANVAS, sheet, header, people, columns, maxima)
 
 
@@ -115,7 +117,8 @@ def _worksheet(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | No
 def _export(sheet: Sheet, header: Row, rows: Sequence[Row]) -> Gradebook | None:
     """In another language, the names are taken to come first, as Moodle puts them."""
     given, family = _column(header, "firstname"), _column(header, "lastname", "surname")
-    items = [at for at, title in enumerate(header.texts) if MOODLE_TITLE.fullmatch(title)]
+    items = [at for at, title in enumerate(header.texts)
+             if MOODLE_TITLE.fullmatch(title) or ": " in title]
     if given is None or family is None:
         if not items or items[0] < 3 or _emails(header) or not any(map(_emails, rows)):
             return None

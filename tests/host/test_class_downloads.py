@@ -294,9 +294,11 @@ def test_a_plain_folder_keeps_its_rows(course):
         "sam.c": "20", "sam.zip": "30", "al.pdf": "0", "empty": "0"}
 
 
-def test_loose_files_of_one_student_get_no_part_marks(course):
-    sent = {"one_getblk.c": FULL, "one_write.c": FULL}
-    assert course.grade(sent, name="delwri") == {"one_getblk": "", "one_write": ""}
+@pytest.mark.parametrize("names", [["one_getblk", "one_write (1)"],
+                                   ["Student One_1_8_getblk", "Student One_1_9_write"]])
+def test_loose_files_of_one_student_get_no_part_marks(course, names):
+    sent = {f"{name}.c": FULL for name in names}
+    assert course.grade(sent, name="delwri") == dict.fromkeys(names, "")
 
 
 def test_site_settles_a_doubt(course):

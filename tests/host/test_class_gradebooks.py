@@ -70,7 +70,8 @@ def test_only_the_marks_change(course, book, layout):
     assert course.has_said("left as they are: Student Three.")
 
 
-@pytest.mark.parametrize("book", [EXPORT, FRENCH_EXPORT], ids=["English", "French"])
+@pytest.mark.parametrize("book", [EXPORT, FRENCH_EXPORT, EXPORT.replace(" (Real)", "")],
+                         ids=["English", "French", "without types"])
 def test_moodles_export_is_matched_by_name_and_not_by_participant(course, book):
     assert fill(course, book.format("-", "-"), "Moodle") == book.format("30.00", "20.00")
     assert course.has_said("no maximum, so the marks are out of 30")
@@ -95,6 +96,7 @@ def test_the_encoding_is_kept(course, encoding):
     lambda text: "sep=,\nMy course,,\n\n" + text,
     lambda text: text.replace(",101,", ',"=""101""",').replace(",102,", ", 102 ,"),
     lambda text: text.replace(",101,", ",101.0,").replace("(8)", "（8）") + "Total,,,,,,7.00,\n",
+    lambda text: text.replace(" (8)", ""),
     lambda text: text.replace("5.00,10.00", "5.00,1.000E+01"),
     lambda text: text.replace(",", ";").replace("; ", ", ").replace(".", ","),
     lambda text: text.replace("Student,ID", "LastName,FirstName,ID").replace("\n,", "\n,,")
