@@ -73,6 +73,20 @@ def test_only_the_exercises_files_are_taken_from_a_whole_tree(send):
     assert (found.files, found.answers) == ({GETBLK: CODE}, "1. Yes.\n")
 
 
+def test_a_whole_tree_is_graded_by_the_file_that_it_builds(send, tmp_path):
+    write_zip(tmp_path / "earlier.zip", {GETBLK: b"int earlier;"})
+    tree = {"lab/Makefile": b"", f"lab/{GETBLK}": CODE, "lab/notes/getblk2.c": b"int tried;",
+            "lab/getblk-submission.zip": (tmp_path / "earlier.zip").read_bytes()}
+    found = send(tree)
+    assert found.files == {GETBLK: CODE}
+    assert sum("not the file that make builds" in note for note in found.notes) == 2
+
+
+def test_a_whole_tree_does_not_outrank_work_beside_it(send):
+    with pytest.raises(SubmissionError, match="different versions"):
+        send({"lab/Makefile": b"", f"lab/{GETBLK}": CODE, "getblk.c": b"int other;"})
+
+
 def test_two_versions_are_not_chosen_between(send):
     with pytest.raises(SubmissionError, match="different versions.*new/getblk.c, old/getblk.c"):
         send({"new/getblk.c": CODE, "old/getblk.c": b"int old;"})

@@ -13,6 +13,7 @@ from kit import report
 from kit.exercise import Exercise
 from kit.grading import COMPILES
 from kit.marking import NOT_RUN, Mark, Outcome
+from kit.readme import points_table, section
 
 from .roster import legible
 from .work import Work
@@ -25,23 +26,14 @@ def _text(text: str) -> str:
     return escape(legible(text))
 
 
-def _section(readme: str, title: str) -> str:
-    return readme.partition(f"\n## {title}\n")[2].partition("\n## ")[0]
-
-
 def _rules_by_part(readme: str) -> dict[str, list[str]]:
     """The assignment's numbered rules that each part tests, in the assignment's words."""
-    items = re.findall(r"(?m)^(\d+)\. (.*(?:\n +\S.*)*)", _section(readme, "What to do"))
+    items = re.findall(r"(?m)^(\d+)\. (.*(?:\n +\S.*)*)", section(readme, "What to do"))
     words = {number: re.sub(r"\[([^]]*)\]\([^)]*\)|`", r"\1", " ".join(text.split()))
              for number, text in items}
-    rows = [[cell.strip() for cell in line.split("|")[1:-1]]
-            for line in _section(readme, "Points").splitlines() if line.startswith("|")]
-    if not rows or "Rules" not in rows[0]:
-        return {}
-    at = rows[0].index("Rules")
-    return {row[0]: [f"{number}. {words.get(number, '').partition('. ')[0].rstrip('.')}."
-                     for number in re.findall(r"\d+", row[at])]
-            for row in rows[1:] if len(row) > at}
+    return {part: [f"{number}. {words.get(str(number), '').partition('. ')[0].rstrip('.')}."
+                   for number in sorted(row.rules)]
+            for part, row in points_table(readme).items() if row.rules}
 
 
 def _bars(heading: str, about: str, counts: Iterable[tuple[str, int]], total: int) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Sequence
 
@@ -29,11 +29,13 @@ class Version:
     entry: Entry
     code: bytes
     is_work: bool  # and not the starter, nor an empty file
+    is_unused: bool = False  # it lies in a whole tree, whose make builds other work in its place
 
     @property
-    def rank(self) -> tuple[bool, int, bool]:
+    def rank(self) -> tuple[bool, int, bool, bool]:
         """Nothing else orders two versions: a copy or a download gives a file a new date."""
-        return self.is_work, self.entry.attempt, not SET_ASIDE.search(self.entry.path.name)
+        return (self.is_work, self.entry.attempt, not self.is_unused,
+                not SET_ASIDE.search(self.entry.path.name))
 
 
 def _why_not(other: Version, chosen: Version) -> str:
@@ -43,6 +45,8 @@ def _why_not(other: Version, chosen: Version) -> str:
         return "it is the unchanged starter" if other.code.strip() else "it is empty"
     if other.entry.attempt < chosen.entry.attempt:
         return "a later attempt replaces it"
+    if other.is_unused:
+        return "it is not the file that make builds"
     return "its name marks it as a spare"
 
 
@@ -69,6 +73,16 @@ def _versions(entries: Sequence[Entry], starter_code: bytes,
     return versions
 
 
+def _mark_unused(versions: Sequence[Version], wanted: str, sent: Sent) -> list[Version]:
+    """A tree often has copies on the side, or the zip of an earlier `make submit`."""
+    work = {version.entry.path for version in versions if version.is_work}
+    trees = [entry.path.parent for entry in sent.entries
+             if entry.path.name == "Makefile" and entry.path.parent / wanted in work]
+    built = {tree / wanted for tree in trees}
+    return [replace(version, is_unused=version.entry.path not in built
+                    and any(map(version.entry.path.is_relative_to, trees))) for version in versions]
+
+
 def _take(found: Submission, wanted: str, versions: Sequence[Version]) -> Version:
     chosen = _best(versions, wanted)
     found.files[wanted], found.origins[wanted] = chosen.code, chosen.entry
@@ -90,7 +104,7 @@ def _pick_files(sent: Sent, wanted: Sequence[str], given: Files) -> Submission:
         unread = list(sent.unopened)
         versions = _versions([entry for entry, paths in matches if paths == [path]],
                              given.get(path, b""), unread)
-        chosen = _take(found, path, versions) if versions else None
+        chosen = _take(found, path, _mark_unused(versions, path, sent)) if versions else None
         has_work |= bool(chosen and chosen.is_work)
         for entry, problem in unread:
             if not chosen or not chosen.is_work or entry.attempt > chosen.entry.attempt:
