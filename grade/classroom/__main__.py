@@ -35,7 +35,7 @@ def whole_class(args: argparse.Namespace) -> int:
         seed(args), number("WORKERS", args.workers, 1, 256), args.site,
         due=due_time(args.due) if args.due else None,
         gradebook=_path(args.gradebook) if args.gradebook else None, column=args.column,
-        points=_points(args.points) if args.points else None)
+        points=_points(args.points) if args.points else None, host_only=args.stages == "host")
     warn_if_not_isolated()
     try:
         unsettled = grade_class(exercise, options, say)

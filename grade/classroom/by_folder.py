@@ -21,6 +21,7 @@ SUBMISSION = re.compile(r"submission_\d+")
 RUBYS_TIME = re.compile(r"(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)[.\d]* *(?:([-+]\d\d):?(\d\d)|Z)?")
 
 NOBODYS = re.compile(r"(?i).*\.(csv|tsv|xlsx?|ods|ya?ml)|readme(\.\w+)?")
+COPY = re.compile(r" ?\(\d+\)$")  # what a browser adds to a second download
 DOCUMENT = re.compile(r"(.*)\.(?:pdf|docx?|odt|html?|md)")
 
 
@@ -143,7 +144,9 @@ def plain(folder: Item) -> Roster:
     namesakes = [item.name for item in items if counts[item.short_name.casefold()] > 1]
     roster.students = [plain_student(item, item.name if item.name in namesakes else item.short_name)
                        for item in items]
-    if namesakes:
+    stems = Counter(COPY.sub("", item.short_name.casefold()) for item in items)
+    if namesakes := [item.name for item in items
+                     if stems[COPY.sub("", item.short_name.casefold())] > 1]:
         roster.doubts.append("These may be one student's, but get a row each: "
                              f"{listing(namesakes)}.")
     if items and all(SUBMISSION.fullmatch(item.name) for item in items):

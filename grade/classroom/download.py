@@ -119,7 +119,7 @@ def _guess_plain(levels: Sequence[Item], exercise: Assignment, is_folder: bool) 
     folder = _plain_level(levels, exercise)
     if any(_is_one_submission(level, exercise) for level in ([folder] if is_folder else levels)):
         raise KitError(f"{levels[0].name} is one student's work, and not a class. Grade it with "
-                       f"`make grade EX={exercise.name} FROM=path`, or give SITE=plain if it is "
+                       f"`make grade EX={exercise.called} FROM=path`, or give SITE=plain if it is "
                        "a class")
     roster = plain(folder)
     _withhold_split_work(roster, exercise)

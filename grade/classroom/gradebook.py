@@ -12,6 +12,7 @@ from .sheet import DELIMITERS, Row, Sheet, number_in
 
 CANVAS, WORKSHEET, EXPORT = "Canvas's gradebook", "Moodle's grading worksheet", "Moodle's export"
 MOST_TITLE_ROWS = 20
+NO_MARK, EXCUSED = ("", "-"), ("EX", "N/A")
 
 EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 PARTICIPANT = re.compile(r"(\D+?) ?(\d+)")
@@ -147,14 +148,15 @@ def _title(book: Gradebook, column: int) -> str:
 
 
 def _choose_column(book: Gradebook, exercise: str, asked: str) -> int:
-    """Without a name to go by, only a lone column with no marks in it is safe."""
-    word = re.compile(rf"(?i)(?<![^\W_]){re.escape(asked or exercise)}(?![^\W_])")
-    matches = [at for at in book.columns if word.search(book.header[at])]
-    if asked:
-        whole = [at for at in book.columns if book.header[at].casefold() == asked.casefold()]
-        matches = whole or [at for at in book.columns
-                            if _title(book, at).casefold() == asked.casefold()] or matches
-    elif len(book.columns) == 1 and (book.kind == WORKSHEET or not any(
+    """Without a name to go by, only a lone column with no marks in it is safe. "Lab 1" has the
+    name lab1 in it, and a title that is all of the name beats those that only have it."""
+    name = asked or exercise
+    pieces = r"[\W_]*".join(re.findall(r"[^\W\d_]+|\d+", name))
+    word = re.compile(rf"(?i)(?<![^\W_]){pieces or re.escape(name)}(?![^\W_])")
+    matches = ([at for at in book.columns if book.header[at].casefold() == name.casefold()]
+               or [at for at in book.columns if squashed(_title(book, at)) == squashed(name)]
+               or [at for at in book.columns if word.search(book.header[at])])
+    if not asked and len(book.columns) == 1 and (book.kind == WORKSHEET or not any(
             number_in(person.row[book.columns[0]]) is not None for person in book.people)):
         matches = book.columns
     if len(matches) == 1:
@@ -162,12 +164,13 @@ def _choose_column(book: Gradebook, exercise: str, asked: str) -> int:
     if not book.columns:
         raise KitError("it has no column for an assignment's points. Create the assignment, "
                        "and export the grades again")
-    problem = f'{"more than one" if matches else "no"} column is named after "{asked or exercise}"'
+    problem = f'{"more than one" if matches else "no"} column is named after "{name}"'
     raise KitError(f"{problem}. Give one of these:" + "".join(
         f'\n  COLUMN="{book.header[at]}"' for at in matches or book.columns))
 
 
-def _maximum(book: Gradebook) -> Decimal | None:
+def _maximum(book: Gradebook, asked: Decimal | None) -> Decimal | None:
+    """POINTS settles a maximum that the gradebook lacks or leaves unclear, and no other."""
     if book.kind == WORKSHEET:
         column = _column(book.header, "maximumgrade") or book.column + 1
         texts = {person.row[column] for person in book.people} - {""}
@@ -176,9 +179,17 @@ def _maximum(book: Gradebook) -> Decimal | None:
     numbers = {number_in(text) for text in texts}
     if None in numbers or len(numbers) > 1 or any(
             re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) for text in texts):  # 1,000 or 1?
+        if asked:
+            return asked
         raise KitError(f"the column's points possible are unclear: {', '.join(sorted(texts))}. "
                        "Give POINTS=n")
-    return (numbers.pop() or None) if numbers else None
+    stated = numbers.pop() if numbers else None
+    if stated == 0 and not asked:
+        raise KitError(f'"{book.header[book.column]}" is worth 0 points. Give it some on the site, '
+                       "or give POINTS=n")
+    if stated and asked and stated != asked:
+        raise KitError(f'"{book.header[book.column]}" is out of {stated}. Leave out POINTS')
+    return stated or asked
 
 
 def _check_rows(book: Gradebook) -> None:
@@ -189,6 +200,11 @@ def _check_rows(book: Gradebook) -> None:
     for row in (person.row for person in book.people):
         if any(row.texts[width:]):
             raise KitError(f"line {row.line} has {len(row.cells)} cells, and the heading {width}")
+    marks = {person.row[book.column] for person in book.people}
+    words = sorted(mark for mark in marks if number_in(mark) is None
+                   and mark.upper() not in (*NO_MARK, *EXCUSED))
+    if words and not any(number_in(mark) is not None for mark in marks):
+        raise KitError(f'"{book.header[book.column]}" is not in points: it has "{words[0]}"')
     if book.kind == CANVAS and (book.sheet.encoding != "utf-8" or book.sheet.delimiter not in ",;"
                                 or book.header is not book.sheet.rows[0]):
         book.doubts.append("This gradebook has been saved again since Canvas wrote it, so Canvas "
@@ -202,7 +218,7 @@ def read_gradebook(path: Path, exercise: str, column: str = "",
     try:
         book = _recognise(path.read_bytes())
         book.column = _choose_column(book, exercise, " ".join(column.split()))
-        book.points = points or _maximum(book)
+        book.points = _maximum(book, points)
         _check_rows(book)
     except KitError as problem:
         raise KitError(f"GRADEBOOK={path}: {problem}") from None

@@ -10,13 +10,12 @@ from typing import Sequence
 
 from kit import report
 
-from .gradebook import CANVAS, WORKSHEET, Gradebook, Person, squashed
+from .gradebook import CANVAS, EXCUSED, NO_MARK, WORKSHEET, Gradebook, Person, squashed
 from .roster import Roster, Student
 from .sheet import number_in
 from .work import Work
 
 SHARES_IDS = {("Canvas", CANVAS), ("Moodle", WORKSHEET)}
-NO_MARK = ("", "-")
 
 
 @dataclass
@@ -169,7 +168,7 @@ def filled(book: Gradebook, matching: Matching, works: Sequence[Work]) -> tuple[
                 continue
             points = _points(work, book)
             new = str(points).replace(".", decimal_mark)
-            if person.is_locked or old.upper() in ("EX", "N/A"):
+            if person.is_locked or old.upper() in EXCUSED:
                 why = "locked" if person.is_locked else old
                 told.append(f"{person.name} earned {new}, but the cell is {why}, and stays so.")
             elif number_in(old) != points:

@@ -20,9 +20,10 @@ from .marks import Kept, grade_all, settle, write_atomically
 from .matching import doubts_about_rows, filled, match, plan
 from .results import OUTCOMES, OVERVIEW, TABLE, TO_IMPORT
 from .roster import Roster, legible
-from .work import Work, doubts_about, read_work
+from .work import Work, doubts_about, doubts_about_exercise, read_work
 
 Say = Callable[[str], None]
+HOST_ONLY = "With STAGES=host, these marks leave out any points that need QEMU."
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Options:
     gradebook: Path | None = None
     column: str = ""
     points: Decimal | None = None
+    host_only: bool = False
 
 
 def read_works(exercise: Exercise, options: Options) -> tuple[Roster, list[Work]]:
@@ -91,7 +93,8 @@ def grade_class(exercise: Exercise, options: Options, say: Say) -> int:
     roster, works = read_works(exercise, options)
     say(f"Read {_students(len(works))} from {roster.site}.")
     matching = match(roster, book) if book else None
-    doubts = list(roster.doubts)
+    warnings = [*doubts_about_exercise(exercise, works), *[HOST_ONLY] * options.host_only]
+    doubts = [*roster.doubts, *warnings]
     if book and matching:
         say(plan(book, sum(part.points for part in exercise.parts)))
         doubts += doubts_about_rows(matching, book)
@@ -99,6 +102,9 @@ def grade_class(exercise: Exercise, options: Options, say: Say) -> int:
         say(f"  {legible(doubt)}")
     if matching and not matching.rows:
         raise KitError(f"GRADEBOOK={options.gradebook}: none of these students is matched in it")
+    if book and not any(work.submission for work in works):
+        raise KitError(f"Nobody's {' or '.join(exercise.files)} can be graded. Are EX and DIR for "
+                       "the same assignment? The gradebook was not filled")
 
     prove(exercise, options.seed, say)
     _grade(exercise, works, options, say)
@@ -115,7 +121,11 @@ def grade_class(exercise: Exercise, options: Options, say: Say) -> int:
     write_atomically(output / OVERVIEW,
                      overview.page(exercise, roster.site, works, doubts).encode())
 
-    for work in (work for work in works if work.withheld):
-        say(f"{work.student.label} has no mark: {legible(work.withheld)}.")
+    for warning in warnings:  # which have long scrolled by
+        say(legible(warning))
+    if withheld := [work for work in works if work.withheld]:
+        for work in withheld:
+            say(f"{work.student.label} has no mark: {legible(work.withheld)}.")
+        say("docs/grading.md says how to settle an empty score.")
     unmatched = matching.unmatched if matching else {}
     return sum(not work.outcome or work.student in unmatched for work in works)

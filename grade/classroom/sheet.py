@@ -57,7 +57,7 @@ def _tidy(text: str) -> str:
 class Sheet:
     def __init__(self, data: bytes, delimiter: str) -> None:
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise KitError("it is a spreadsheet's own file. Export or save it as CSV")
+            raise KitError("it is a zip, or a spreadsheet's own file. Export or save it as CSV")
         self._text, self.encoding = _decoded(data)
         self.delimiter = delimiter
         self.rows = [row for row in self._rows() if any(row.texts)]

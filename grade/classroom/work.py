@@ -1,6 +1,7 @@
 """What each student handed in, and when. All of it is read before any of it is graded."""
 
 import re
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -12,6 +13,7 @@ from kit.archive import NOT_A_FILE, Entry, SubmissionError, Undecided, check_cou
 from kit.assignment import Assignment
 from kit.candidates import opened
 from kit.errors import KitError
+from kit.exercise import names
 from kit.marking import Outcome
 from kit.submission import Submission, assigned_paths, choose
 from kit.versions import Files
@@ -21,6 +23,7 @@ from .by_folder import METADATA
 from .roster import Student, Upload
 
 DUE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?)? ?(Z|[-+]\d\d:\d\d)?")
+PACKED = re.compile(r"([\w.-]+)-submission\b.*\.zip$")
 
 
 @dataclass(eq=False)
@@ -76,10 +79,10 @@ def _entries(student: Student) -> list[Entry]:
 
 def _refuse_a_class(entries: Sequence[Entry]) -> None:
     """Two sections' downloads, side by side, look like two students."""
-    names = {name for entry in entries for name in entry.path.parts}
-    owners = {owner for name in names if (owner := owner_in_name(name))
+    parts = {name for entry in entries for name in entry.path.parts}
+    owners = {owner for name in parts if (owner := owner_in_name(name))
               and (owner[0] != "Canvas" or name.endswith(".c") or is_archive(name))}
-    if METADATA in names or len(owners) > 1:
+    if METADATA in parts or len(owners) > 1:
         raise Undecided("it holds the work of several students. Give it as DIR on its own")
 
 
@@ -123,6 +126,20 @@ def read_work(exercise: Assignment, student: Student, given: Files,
         work.unusable = str(problem)
     _add_time(work, due)
     return work
+
+
+def _packed_for(submission: Submission) -> set[str]:
+    """`make submit` names its zip after the exercise."""
+    return {found[1] for entry in submission.origins.values() for part in entry.path.parts
+            if (found := PACKED.search(part))}
+
+
+def doubts_about_exercise(exercise: Assignment, works: Sequence[Work]) -> list[str]:
+    packed_for = Counter(name for work in works if work.submission
+                         for name in _packed_for(work.submission))
+    return [f"Is EX={exercise.called} the right exercise? {count} of the {len(works)} sent a zip "
+            f"called {name}-submission.zip." for name, count in packed_for.items()
+            if not name.endswith(exercise.name) and (2 * count >= len(works) or name in names())]
 
 
 def doubts_about(works: Sequence[Work], due: datetime | None) -> list[str]:

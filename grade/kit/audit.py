@@ -90,6 +90,8 @@ def _trials(whole: Exercise, handed_out: Exercise,
     every_stage = load(str(whole.folder), hidden=True)
     left_out = {part.name for part in every_stage.parts} - {part.name for part in whole.parts}
     yield "README.md", lambda: "; ".join(disagreements(every_stage))
+    if any(whole.folder.glob("hidden/*")) and not any(part.hidden for part in every_stage.parts):
+        yield "hidden/", lambda: "nothing in it is used, since no hidden/parts.py lists any PARTS"
     yield "the handout", partial(handout_fault, handed_out)
     yield "the starter", partial(starter_fault, whole, seed)
     for name, edit in edits_in(whole, "right").items():

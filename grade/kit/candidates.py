@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import PurePosixPath
@@ -21,6 +21,7 @@ MAX_ARCHIVES = 32  # in one submission, however they are nested
 
 NOT_THE_STUDENTS = ("build", "designs", "grade")  # at the top of a whole tree
 PUBLIC_FUNCTION = re.compile(r"(?m)^(?!static\b)(?:\w[\w *]{0,80}[ *])?(\w+)\([^;{}()]*\)\s*\{")
+FUNCTION_IN_HTML = re.compile(r"\b(\w+)\([^;{}()]*\)(?:\s|<[^>]*>|&nbsp;)*\{")
 
 
 def encoding_of(data: bytes) -> str:
@@ -146,11 +147,28 @@ def _is_source(entry: Entry) -> bool:
     return entry.path.name.casefold().endswith((".c", ".c.txt"))
 
 
+def _may_be_source(entry: Entry, wanted: Sequence[str]) -> bool:
+    """Such as getblk.cpp, or getblk with no ending. Only its contents can tell."""
+    stems = {PurePosixPath(path).stem.casefold() for path in wanted}
+    return entry.path.suffix.casefold() in (".cpp", ".cc", ".cxx") or (
+        entry.path.suffix.casefold() in ("", ".txt") and entry.path.stem.casefold() in stems)
+
+
 def _is_lone_source(entry: Entry, unnamed: Sequence[Entry]) -> bool:
     """One C file, named after the student and not after another of the kernel's files."""
     return (sum(other.attempt == entry.attempt for other in unnamed) == 1
             and not any(path.startswith("kernel/") and path.endswith(f"/{entry.path.name}")
                         for path in _projects_files()))
+
+
+def pasted_code(entries: Sequence[Entry], given: Files) -> Entry | None:
+    """A page of online text that seems to have one of the files in it."""
+    names = {name for code in given.values() for name in _functions(code.decode(errors="replace"))}
+    for entry in (entry for entry in entries if entry.path.suffix.casefold() in (".html", ".htm")):
+        with suppress(SubmissionError):
+            if names & set(FUNCTION_IN_HTML.findall(text_of(entry))):
+                return entry
+    return None
 
 
 def _differs(entry: Entry, code: bytes) -> bool:
@@ -170,6 +188,9 @@ def candidates(entries: Sequence[Entry], wanted: Sequence[str],
         if len(paths) > 1:
             yield entry, _by_contents(entry, paths, given) or paths
         elif paths:
+            yield entry, paths
+    for entry in (entry for entry, paths in names if not paths and _may_be_source(entry, wanted)):
+        if paths := _by_contents(entry, wanted, given):
             yield entry, paths
     for entry in unnamed:
         if paths := _by_contents(entry, wanted, given):

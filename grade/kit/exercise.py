@@ -140,6 +140,8 @@ def load(name: str, hidden: bool = False) -> Exercise:
     if (secret := folder / "hidden/parts.py").exists():
         parts += [replace(part, hidden=True)
                   for part in _checked_parts(secret, _defined_in(secret, "PARTS"))]
+    elif others := sorted(folder.glob("hidden/*.py")):
+        raise KitError(f"{others[0]}: the hidden parts must be in hidden/parts.py")
     for at, part in enumerate(parts):
         _check_scripts(exercise, part)
         if part.name in [other.name for other in parts[:at]]:

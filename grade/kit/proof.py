@@ -1,5 +1,6 @@
 """Sees an exercise's own solution get full marks, before any student's mark depends on it."""
 
+import re
 from hashlib import sha256
 from pathlib import Path
 from typing import Callable
@@ -19,10 +20,20 @@ PROVED = BUILD / "proved"  # a file for each basis on which a solution had full 
 MARKS_DEPEND_ON = (*FOR_STUDENTS, "*.py", "*.txt", "hidden/**/*", f"{FOR_FREELIST}/**/*")
 
 
+def _for_the_instructor(exercise: Exercise, why: str) -> str:
+    """An explanation's paths and its command are written for a handout."""
+    story, label, command = why.rpartition("To repeat it: ")
+    command = re.sub(r"^make [\w-]+", lambda goal: f"{goal[0]} EX={exercise.called}", command)
+    if not exercise.is_in_project:
+        story = story.replace(f"{exercise.place}/", f"{exercise.folder}/")
+        command = command.replace(f"={exercise.place}/", f"={exercise.called}/")
+    return story + label + command
+
+
 class SolutionLoses(KitError):
     def __init__(self, exercise: Exercise, part: str, why: str) -> None:
         super().__init__(f'The exercise {exercise.called} is at fault: its own solution loses '
-                         f'"{part}".\n{why}')
+                         f'"{part}".\n{_for_the_instructor(exercise, why)}')
         self.part = part
 
 

@@ -8,7 +8,7 @@ from typing import Sequence
 
 from .archive import Entry, SubmissionError, Undecided, entries_of
 from .assignment import FREELIST, Assignment
-from .candidates import Sent, candidates, likeness, listing, opened, text_of
+from .candidates import Sent, candidates, likeness, listing, opened, pasted_code, text_of
 from .handout import ANSWERS
 from .versions import Files, same_code, starter
 
@@ -157,6 +157,8 @@ def choose(exercise: Assignment, sent: Sent, given: Files) -> Submission:
     """`given` is the exercise's starter. Raises SubmissionError, unless at least one of the
     exercise's files is there."""
     found = _pick_code(exercise, sent, given)
+    if not found.files and (page := pasted_code(sent.entries, given)):
+        raise Undecided(f"the code seems to be pasted into {page.path}. Send it as a file")
     if not found.files:
         names = [entry.path for entry in sent.entries]
         contents = f"it holds {listing(names)}" if names else "it is empty"

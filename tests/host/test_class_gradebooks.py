@@ -171,7 +171,25 @@ def test_the_column_may_be_named(course):
         assert fill(course, book.format("", ""), column=column) == book.format("10.00", "6.67")
 
 
+def test_a_title_that_is_the_name_beats_one_that_has_it_whatever_the_spaces(course):
+    book = CANVAS.replace("Quiz", "Lab1 questions").replace("Lab 1: getblk", "Lab 1")
+    assert fill(course, book.format("", ""), column="lab1") == book.format("10.00", "6.67")
+
+
+def test_points_may_not_contradict_the_gradebook(course):
+    with pytest.raises(KitError, match="is out of 10.00. Leave out POINTS"):
+        fill(course, CANVAS.format("", ""), points=Decimal(100))
+
+
+def test_another_assignments_download_puts_no_zeros_in_the_gradebook(course):
+    with pytest.raises(KitError, match="Are EX and DIR for the same assignment"):
+        fill(course, CANVAS.format("8", "9"), senders=[Sender(101, "Student One", {"a.pdf": b""})])
+    assert not course.output.exists()
+
+
 @pytest.mark.parametrize("book, why", [
+    (CANVAS.replace("10.00", "0.00"), "is worth 0 points"),
+    (CANVAS.replace("7.00,70", "complete,70"), 'is not in points: it has "complete"'),
     (CANVAS.replace("getblk", "cache"), 'no column is named after "getblk"'),
     ("Student,ID,Section,Quiz (7)\nA,101,,4\n", 'COLUMN="Quiz'),
     (CANVAS.replace("10.00", '"1,000"'), "points possible are unclear"),
@@ -179,7 +197,7 @@ def test_the_column_may_be_named(course):
     (CANVAS.replace(",10", ",20"), "none of these students"),
     (WORKSHEET.replace("Maximum Grade", "Scale"), "on a scale"),
     ("name,mark,year\nAl,A,1\n", "not a CSV of grades"), ("", "not a CSV of grades"),
-    ("PK\x03\x04", "save it as CSV")], ids=range(9))
+    ("PK\x03\x04", "save it as CSV")], ids=range(11))
 def test_an_unclear_gradebook_is_refused_before_any_grading(course, book, why):
     with pytest.raises(KitError, match=why):
         fill(course, book.format("", ""))

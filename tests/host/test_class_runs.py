@@ -207,3 +207,22 @@ def test_an_interrupted_run_goes_on(course, interrupt, status):
     assert course.column("score") == {"a": "10", "b": "", "c": ""}
     assert course.grade({}) == {"a": "10", "b": "20", "c": "30"}
     assert course.graded == [{GETBLK: code(2)}, {GETBLK: code(3)}]
+
+
+def test_doubts_that_bear_on_every_mark_are_told_first_and_last(course):
+    course.grade({f"{name}/lab1-submission.zip": packed(code(1)) for name in "ab"}, host_only=True)
+    for words in ("2 of the 2 sent a zip called lab1-submission.zip", "points that need QEMU"):
+        assert sum(words in line for line in course.said) == 2
+
+
+def test_a_second_download_of_one_students_work_is_pointed_out(course):
+    course.grade({"one.zip": packed(code(1)), "one (1).zip": packed(code(2))})
+    assert course.has_said("may be one student's, but get a row each: one (1).zip, one.zip")
+
+
+def test_code_in_an_odd_place_is_never_a_zero(course):
+    work = code(3) + b"struct buf *getblk(uint dev, uint blkno)\n{\n}\nvoid brelse(int bp) {}\n"
+    assert course.grade({"a/getblk.cpp": work, "b/getblk": work, "c/getblk.txt": work,
+                         "d/text.html": b"<p>" + work.replace(b"\n", b"<br>"),
+                         "e/text.html": b"<p>My getblk() is late.</p>"}) == {
+        "a": "30", "b": "30", "c": "30", "d": "", "e": "0"}

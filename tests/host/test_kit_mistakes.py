@@ -40,6 +40,7 @@ def nothing_proved(tmp_path, monkeypatch):
     (dict(more=hidden(CASE_1)), 'two parts have the same name, "case 1"'),
     (dict(more=hidden("1 / 0")), "parts.py:2: ZeroDivisionError"),
     (dict(more={"hidden/parts.py": "parts = []"}), "does not define PARTS"),
+    (dict(more={"hidden/part.py": "PARTS = []"}), "must be in hidden/parts.py"),
     (dict(more={"exercise.py": "EXERCISE = 1"}), "must be an Exercise"),
     (dict(files=()), "files must be a list"),
     (dict(files=("bio/getblk.c",)), "bio/getblk.c cannot be assigned"),
@@ -57,8 +58,9 @@ def test_a_mistake_that_needs_no_run_stops_even_the_handout(exercise, words, tmp
 def test_a_hidden_part_that_the_solution_loses_stops_a_class_until_it_is_mended(tmp_path):
     folder = write_exercise(tmp_path / "mine", more=hidden('play("h", 10, "hidden/secret.txt")'))
     said = []
-    with pytest.raises(KitError, match='(?s)its own solution loses "h".*expected "free: 1"'):
+    with pytest.raises(KitError, match='(?s)own solution loses "h".*expected "free: 1"') as told:
         proof.prove(load(str(folder), hidden=True), 1, said.append)
+    assert f"make play EX={folder} SCRIPT={folder}/hidden/secret.txt" in str(told.value)
 
     (folder / "hidden/secret.txt").write_text("free: 1\nA: getblk 1\nexpect free:\n")
     for _ in range(2):
