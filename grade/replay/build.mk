@@ -23,8 +23,12 @@ $(REPLAY_DRIVER): $(REPLAY_OBJECTS) $(if $(BIO),$(BIO)/bio)
 -include $(REPLAY_OBJECTS:.o=.d)
 TEST_PRODUCTS += $(REPLAY_DRIVER)
 
+# `make compare` takes these too.
+TRACE_OPTIONS = --trace=$(call quote,$(value TRACE)) --format=$(call quote,$(FORMAT)) \
+  --first=$(call quote,$(FIRST))
+
 .PHONY: replay
 
-replay: $(REPLAY_DRIVER) ## Count hits and misses on a block trace. Takes TRACE=file NBUF=n BIO=folder
+replay: $(REPLAY_DRIVER) ## Count hits and misses on a block trace. Takes TRACE=file NBUF=n FORMAT=name FIRST=n BIO=folder
 	$(Q)$(call python-for,scripts) -m replay --driver=$(REPLAY_DRIVER) \
-	  --trace=$(call quote,$(value TRACE)) --nbuf=$(call quote,$(NBUF))
+	  $(TRACE_OPTIONS) --nbuf=$(call quote,$(NBUF))

@@ -1,9 +1,11 @@
-// Reads blocks through the real cache, for cache.py.
+// Takes blocks through the real cache, for cache.py.
 //
 //   driver NBUF NBLOCKS < block numbers below NBLOCKS, as the host's 32-bit integers
+//   driver NBUF NBLOCKS writes < the same, with an enum kind in the top two bits of each
 //
-// It prints "misses COUNT", or else "failed REFERENCE what the cache did". References
-// count from 1; 0 is the making of the pool.
+// It prints "misses COUNT", which the second form follows with "requests COUNT written
+// COUNT". Or else it prints "failed REFERENCE what the cache did". References count
+// from 1; 0 is the making of the pool, and one past the last is the final flush.
 #include <signal.h>
 #include <stdarg.h>
 #include <sys/time.h>
@@ -12,8 +14,13 @@
 #include "driver.h"
 
 #define PATIENCE 2 // seconds of processor time for one reference
+#define AGE_LIMIT                                                                        \
+  3600 // the highest there is, since the trace's own times are not replayed
+#define KIND_SHIFT 30
+enum kind { READ, OVERWRITE, MODIFY }; // as in trace.py
 
 static volatile sig_atomic_t reference;
+static uint64 unread_misses; // blocks that were given a buffer only to be overwritten
 
 void fail(const char *format, ...)
 {
@@ -59,35 +66,75 @@ static void watch_the_cache(void)
   setitimer(ITIMER_PROF, &(struct itimerval){{PATIENCE, 0}, {PATIENCE, 0}}, NULL);
 }
 
-static void read_block(uint blkno)
+static struct buf *get_block(uint blkno, enum kind kind)
 {
-  struct buf *bp = bread(TRACE_DEV, blkno);
+  struct buf *bp = kind == OVERWRITE ? getblk(TRACE_DEV, blkno) : bread(TRACE_DEV, blkno);
 
   if (!bp)
     fail("returns no buffer, though the disk is sound");
   if (bp->dev != TRACE_DEV || bp->blkno != blkno)
     fail("returns the buffer of another block");
-  if (!has_contents(bp, blkno))
+  if (kind == OVERWRITE && !(bp->flags & B_VALID))
+    unread_misses++;
+  else if (!has_contents(bp, blkno))
     fail("returns a buffer without the block's contents");
-  brelse(bp);
+  return bp;
+}
+
+static void use_block(uint blkno, enum kind kind)
+{
+  struct buf *bp = get_block(blkno, kind);
+
+  if (kind == READ) {
+    brelse(bp);
+  } else {
+    change_contents(bp, reference);
+    bdwrite(bp);
+  }
   disk_interrupt();
+}
+
+// A cache must not look thrifty for the writes that it still owes, or has lost.
+static void flush(void)
+{
+  reference++;
+  if (bflush(TRACE_DEV) != 0)
+    fail("reports an error, though the disk is sound");
+  if (!disk_is_up_to_date())
+    fail("leaves a block on the disk without its last write");
 }
 
 int main(int argc, char **argv)
 {
-  if (argc != 3) {
+  bool writes = argc == 4 && strcmp(argv[3], "writes") == 0;
+
+  if (argc != 3 && !writes) {
     fprintf(stderr, "Use `make replay TRACE=file NBUF=n`, which runs this program.\n");
     return 2;
   }
-  uint nbuf = strtoul(argv[1], NULL, 10), nblocks = strtoul(argv[2], NULL, 10), blkno;
+  uint nbuf = strtoul(argv[1], NULL, 10), nblocks = strtoul(argv[2], NULL, 10), word;
 
   watch_the_cache();
   if (!binit(nbuf, nbuf | 1) || !battach(TRACE_DEV, nblocks))
     fail("finds no memory for %u buffers", nbuf);
-  while (fread(&blkno, sizeof blkno, 1, stdin) == 1) {
-    reference++;
-    read_block(blkno);
+  if (writes) {
+    bctl(BCTL_AGE, AGE_LIMIT);
+    allow_writes(nblocks);
   }
-  printf("misses %lu\n", disk_reads);
+  while (fread(&word, sizeof word, 1, stdin) == 1) {
+    reference++;
+    if (writes) {
+      use_block(word % (1U << KIND_SHIFT), word >> KIND_SHIFT);
+      yield_to_cache_thread();
+    } else {
+      use_block(word, READ);
+    }
+  }
+  if (writes)
+    flush();
+  printf("misses %lu", disk_reads + unread_misses);
+  if (writes)
+    printf(" requests %lu written %lu", disk_requests, disk_writes);
+  printf("\n");
   return 0;
 }

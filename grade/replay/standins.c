@@ -8,6 +8,7 @@
 
 static char the_process;
 static const void *sleeping_on;
+static const void *cache_thread_sleeping_on;
 static bool in_cache_thread;
 static jmp_buf cache_thread_sleeps;
 
@@ -40,12 +41,20 @@ static void run_cache_thread(void)
   in_cache_thread = false;
 }
 
+void yield_to_cache_thread(void)
+{
+  if (!cache_thread_sleeping_on)
+    run_cache_thread();
+}
+
 // There is no other process, so only the disk and the cache's thread can end a sleep.
 void kernel_sleep(const void *channel, struct spinlock *lock)
 {
   release(lock);
-  if (in_cache_thread)
+  if (in_cache_thread) {
+    cache_thread_sleeping_on = channel;
     longjmp(cache_thread_sleeps, 1);
+  }
   sleeping_on = channel;
   disk_interrupt();
   if (sleeping_on) {
@@ -61,12 +70,20 @@ void wakeup(const void *channel)
 {
   if (channel == sleeping_on)
     sleeping_on = NULL;
+  if (channel == cache_thread_sleeping_on)
+    cache_thread_sleeping_on = NULL;
 }
 
 // ---- The disk ----
 
-uint64 disk_reads;
+uint64 disk_reads, disk_writes, disk_requests;
 static struct list started = LIST_INIT(started);
+
+// The first bytes of a block stand for all of it.
+static struct contents {
+  uint64 latest, on_disk;
+} * blocks;
+static uint nblocks; // 0 until writes are allowed
 
 // A block begins with this. It is never 0, which fresh memory might hold.
 static uint64 stamp(uint blkno)
@@ -74,26 +91,67 @@ static uint64 stamp(uint blkno)
   return ~(uint64)blkno;
 }
 
+static struct contents contents_of(uint blkno)
+{
+  return blkno < nblocks ? blocks[blkno] : (struct contents){stamp(blkno), stamp(blkno)};
+}
+
 bool has_contents(const struct buf *bp, uint blkno)
 {
-  return memcmp(bp->data, &(uint64){stamp(blkno)}, sizeof(uint64)) == 0;
+  return memcmp(bp->data, &(uint64){contents_of(blkno).latest}, sizeof(uint64)) == 0;
+}
+
+void allow_writes(uint disk_size)
+{
+  if (!(blocks = calloc(disk_size, sizeof *blocks)))
+    fail("finds no memory for a disk of %u blocks", disk_size);
+  for (uint blkno = 0; blkno < disk_size; blkno++)
+    blocks[blkno] = contents_of(blkno);
+  nblocks = disk_size;
+  run_cache_thread();
+}
+
+void change_contents(struct buf *bp, uint reference)
+{
+  blocks[bp->blkno].latest = reference;
+  memcpy(bp->data, &blocks[bp->blkno].latest, sizeof(uint64));
+}
+
+bool disk_is_up_to_date(void)
+{
+  for (uint blkno = 0; blkno < nblocks; blkno++) {
+    if (blocks[blkno].on_disk != blocks[blkno].latest)
+      return false;
+  }
+  return true;
 }
 
 void strategy(uint dev, struct list *requests)
 {
+  bool writing = false;
+
   if (dev != TRACE_DEV)
     fail("sends a request to device %u, which does not exist", dev);
   list_for_each (bp, requests, struct buf, io) {
     list_remove(&bp->io);
     list_push_tail(&started, &bp->io);
+    writing |= !(bp->flags & B_READ);
+    disk_requests++;
   }
+  // While a write lasted, getblk would pass over its buffer and evict a newer block. The
+  // misses would then depend on the disk's speed as well as on the policy.
+  if (writing && nblocks > 0)
+    disk_interrupt();
 }
 
 static void transfer(struct buf *bp)
 {
   if (bp->flags & B_READ) {
-    memcpy(bp->data, &(uint64){stamp(bp->blkno)}, sizeof(uint64));
+    memcpy(bp->data, &(uint64){contents_of(bp->blkno).on_disk}, sizeof(uint64));
     disk_reads++;
+  } else if (!(bp->flags & B_BARRIER) && bp->blkno < nblocks) {
+    memcpy(&blocks[bp->blkno].on_disk, bp->data, sizeof(uint64));
+    disk_writes++;
   }
   iodone(bp, 0);
 }

@@ -1,109 +1,103 @@
-"""Reads a block trace, however it was saved."""
+"""A trace in memory: its references, and an account of how its file was understood."""
 
-import codecs
-import gzip
-import io
-import re
-import zlib
-from pathlib import Path
-from typing import Iterator
+from dataclasses import dataclass, field
+from typing import Hashable
 
 from .errors import InputError
 
 MAX_BYTES = 128 << 20  # before and after unpacking
-MAX_LINES = 5_000_000  # and so references
+MAX_LINES = 5_000_000  # and references
 MAX_LINE_LENGTH = 1000
 MAX_BLOCK = 2**64 - 1
+HOW_TO_CUT = "To replay only its start, add a number of references such as FIRST=1000000"
 
-GZIP_MAGIC = b"\x1f\x8b"
-# A spreadsheet's #N/A or #REF! stands where a number was lost, so it is no comment.
-COMMENT = re.compile(r"//|#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")
-# Joining files leaves byte-order marks inside, and DOS ends a file with Ctrl-Z.
-SPACES = " \t\f\xa0\u200b\ufeff\x1a"
+BSIZE = 1024
+SECTOR = 512
+DISK_SPAN = MAX_BLOCK + 1  # the blocks of the second disk start here, and so on
 
+# The kinds of reference. To modify is to write part of a block, which must be read first.
+READ, OVERWRITE, MODIFY = range(3)
 
-def read_trace(path: Path) -> list[int]:
-    """The block numbers in a file, plain or gzip, in order."""
-    try:
-        with path.open("rb") as file:
-            data = _read_within_limit(file)
-        return parse_trace(_decode(_unpack(data)))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+PLACES_SHOWN = 5
 
 
-def parse_trace(text: str) -> list[int]:
-    """The block numbers in a text, one a line."""
-    blocks = []
-    for index, (number, line, field) in enumerate(_fields(text)):
-        if field.isascii() and field.isdigit() and (block := int(field)) <= MAX_BLOCK:
-            blocks.append(block)
-        elif index > 0 or not _is_header(field):
-            raise InputError(f"line {number}: {line[:60]!r} is not a block number "
-                             f"(one decimal number, from 0 to {MAX_BLOCK})")
-    if not blocks:
-        raise InputError("the trace is empty: it has no block numbers")
-    return blocks
+@dataclass
+class Skipped:
+    """The lines that were passed over for one reason."""
+
+    count: int = 0
+    first_lines: list[int] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        lines = ", ".join(map(str, self.first_lines))
+        if self.count > len(self.first_lines):
+            return f"{self.count:,} lines ({lines}, ...)"
+        return f"line {lines}" if self.count == 1 else f"lines {lines}"
 
 
-def _read_within_limit(file: io.BufferedIOBase) -> bytes:
-    data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the trace is over the limit of {MAX_BYTES >> 20} MiB, unpacked")
-    return data
+@dataclass
+class Trace:
+    """A format's reader fills this in, a request at a time."""
+
+    first: int | None = None  # how many references are wanted, if not all
+    format: str = ""
+    unit: str = ""
+    packing: str = ""
+    requests: int = 0
+    blocks: list[int] = field(default_factory=list)
+    kinds: bytearray = field(default_factory=bytearray)  # one for each of the blocks
+    disks: dict[Hashable, int] = field(default_factory=dict)  # each one's block 0
+    skipped: dict[str, Skipped] = field(default_factory=dict)  # by reason
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def writes(self) -> int:
+        return len(self.kinds) - self.kinds.count(READ)
+
+    def add_blocks(self, block: int, count: int = 1, kind: int = READ) -> None:
+        """One request, for `count` blocks in a row."""
+        room = (self.first or MAX_LINES) - len(self.blocks)
+        if count > room and not self.first:
+            raise InputError(f"request {self.requests + 1:,} takes the trace over the limit of "
+                             f"{MAX_LINES:,} references. {HOW_TO_CUT}")
+        count = min(count, room)
+        self.requests += 1
+        self.blocks.extend(range(block, block + count))
+        self.kinds.extend([kind] * count)
+
+    def add_bytes(self, disk: Hashable, offset: int, size: int, writing: bool) -> None:
+        """One request, for every block that has one of these bytes."""
+        origin = self.disks.setdefault(disk, len(self.disks) * DISK_SPAN)
+        end, at = offset + size, len(self.blocks)
+        count = (end - 1) // BSIZE - offset // BSIZE + 1
+        self.add_blocks(origin + offset // BSIZE, count, OVERWRITE if writing else READ)
+        if writing and offset % BSIZE:
+            self.kinds[at] = MODIFY
+        if writing and end % BSIZE and len(self.blocks) == at + count:
+            self.kinds[-1] = MODIFY
+
+    def is_full(self) -> bool:
+        """Has it all the references that were asked for?"""
+        return len(self.blocks) == self.first
+
+    def skip(self, line: int, reason: str) -> None:
+        skipped = self.skipped.get(reason) or self.skipped.setdefault(reason, Skipped())
+        skipped.count += 1
+        if skipped.count <= PLACES_SHOWN:
+            skipped.first_lines.append(line)
+
+    def describe(self) -> list[str]:
+        """What was recognised and what was left out, as lines for the user."""
+        packing = f", packed with {self.packing}" if self.packing else ""
+        disks = f" on {len(self.disks):,} disks" if len(self.disks) > 1 else ""
+        cut = f" (FIRST={self.first})" if self.is_full() else ""
+        return [f"format: {self.format}{packing}",
+                f"unit: {self.unit}",
+                f"trace: {counted(self.requests, 'request')}{disks}, "
+                f"{counted(len(self.blocks), 'reference')}{cut}, {counted(self.writes, 'write')}",
+                *(f"skipped {lines}: {reason}" for reason, lines in self.skipped.items()),
+                *self.remarks]
 
 
-def _unpack(data: bytes) -> bytes:
-    if not data.startswith(GZIP_MAGIC):
-        return data
-    try:
-        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise InputError("the gzip file is truncated or damaged") from None
-
-
-def _decode(data: bytes) -> str:
-    """A byte that makes no sense is harmless in a comment, and spoils a number visibly."""
-    return data.decode(_encoding(data), errors="replace")
-
-
-def _encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if 0 in data[:2]:  # UTF-16 with no mark: half of an ASCII character is zero
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
-
-
-def _lines(text: str) -> Iterator[str]:
-    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
-    if text.count("\n") >= MAX_LINES:  # before parsing, so that the refusal is quick
-        raise InputError(f"the trace is over the limit of {MAX_LINES:,} references or lines")
-    return (match[0] for match in re.finditer("^.*", text, re.MULTILINE))
-
-
-def _fields(text: str) -> Iterator[tuple[int, str, str]]:
-    """Each line that says something: its number, its text, and what it says."""
-    for number, line in enumerate(_lines(text), 1):
-        if len(line) > MAX_LINE_LENGTH:
-            raise InputError(f"line {number}: {line[:20]!r}... is over the limit of "
-                             f"{MAX_LINE_LENGTH:,} characters")
-        if field := line if line.isdigit() else _trim(line):
-            yield number, line, field
-
-
-def _trim(line: str) -> str:
-    """Takes off a comment, and what a spreadsheet puts around a cell."""
-    field = COMMENT.split(line)[0].rstrip(SPACES + ",;").lstrip(SPACES)
-    if len(field) > 1 and field[0] == field[-1] and field[0] in "\"'":
-        return field[1:-1].strip(SPACES)
-    return field
-
-
-def _is_header(field: str) -> bool:
-    """Only words: a first line such as -5 or 0x10 is a mistake, and must not vanish."""
-    return field[0].isalpha()
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -7,7 +7,8 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Iterator
 
-from replay import InputError, ReplayError, read_trace
+from replay import InputError, ReplayError
+from replay.__main__ import load_aloud
 from replay.cache import MAX_NBUF
 
 from .measure import Failed, compare_booted, compare_replayed, workloads
@@ -38,14 +39,12 @@ def on_workloads(args: argparse.Namespace) -> Iterator[Comparison]:
 def on_trace(args: argparse.Namespace) -> Iterator[Comparison]:
     """The sizes go up by fours to the last that cannot hold every block."""
     path = Path(os.path.expanduser(args.trace))
-    blocks = read_trace(path)
-    if not blocks:
-        raise InputError(f"{path}: there are no block numbers in it")
-    distinct = min(len(set(blocks)), MAX_NBUF)
+    trace = load_aloud(path, args.format, args.first)
+    distinct = min(len(set(trace.blocks)), MAX_NBUF)
     sizes = [4 ** power for power in range(11) if 4 ** power < distinct][-6:] or [1]
     nbuf = pool_size(args.nbuf, sizes[-1], 1, MAX_NBUF)
     name = os.fsencode(path.name).decode(errors="replace")
-    yield compare_replayed(args.designs, name, blocks, nbuf, sorted({*sizes, nbuf}))
+    yield compare_replayed(args.designs, name, trace, nbuf, sorted({*sizes, nbuf}))
 
 
 def show(each: Comparison) -> None:
@@ -59,7 +58,7 @@ def show(each: Comparison) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="compare", description=__doc__)
     parser.add_argument("designs", nargs="+")
-    for option in ("--trace", "--nbuf", "--only", "--out"):
+    for option in ("--trace", "--format", "--first", "--nbuf", "--only", "--out"):
         parser.add_argument(option, default="")
     args = parser.parse_args()
 

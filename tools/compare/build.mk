@@ -16,9 +16,9 @@ design-%: design-products FORCE
 test soak: $(if $(BIO)$(HANDOUT),,$(DESIGNS:%=design-%))
 
 compare: $(DESIGNS:%=design-%) $(if $(value TRACE),,mkfs/mkfs $(USER_PROGRAMS))
-compare: ## Compare the designs in build/compare.html. Takes TRACE=file NBUF=n DESIGNS=names ONLY=words
+compare: ## Compare the designs in build/compare.html. Takes TRACE=file FORMAT=name FIRST=n NBUF=n DESIGNS=names ONLY=words
 	$(Q)QEMU=$(call quote,$(QEMU)) $(call python-for,harness bench) \
-	  -m compare --trace=$(call quote,$(value TRACE)) --nbuf=$(call quote,$(NBUF)) \
+	  -m compare $(TRACE_OPTIONS) --nbuf=$(call quote,$(NBUF)) \
 	  --only=$(call quote,$(ONLY)) --out=$(call quote,$(or $(OUT),build/compare)) $(DESIGNS)
 
 UNKNOWN_DESIGNS := $(filter-out book $(CHOICES),$(DESIGNS))

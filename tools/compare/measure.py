@@ -13,7 +13,7 @@ from bio6trace.blocks import cached_at_start, references
 from bio6trace.guest import TracedMachine
 from harness import BSIZE, BUILD, KERNEL, ROOT, Config, Disk, GuestError
 from harness.mkfs import Contents, make_image
-from replay import ReplayError, cache_misses, optimal_curve, optimal_misses
+from replay import Replayer, ReplayError, Trace, optimal_curve, optimal_misses
 
 from .results import Comparison, Cost
 
@@ -126,13 +126,21 @@ def compare_booted(designs: Sequence[str], workload: Workload, nbuf: int,
                       {size: fewest_misses(workload, size) for size in sizes})
 
 
-def compare_replayed(designs: Sequence[str], name: str, blocks: Sequence[int], nbuf: int,
+def compare_replayed(designs: Sequence[str], name: str, trace: Trace, nbuf: int,
                      sizes: Sequence[int]) -> Comparison:
-    def run(design: str, size: int) -> Cost:
-        reads = cache_misses(driver_of(design), blocks, size)
-        return Cost(misses=reads, requests=reads)
+    replayer = Replayer(trace.blocks, trace.kinds)
 
-    about = (f"{len(blocks):,} reads of {len(set(blocks)):,} blocks by one process, with no "
-             "read-ahead. So each miss is one request, nothing is written and nobody sleeps.")
+    def run(design: str, size: int) -> Cost:
+        counts = replayer.run(driver_of(design), size)
+        return Cost(counts.misses, counts.requests, counts.blocks_written)
+
+    if trace.writes:
+        about = (f"{len(trace.blocks) - trace.writes:,} reads and {trace.writes:,} delayed writes "
+                 f"of {len(set(trace.blocks)):,} blocks by one process, with no read-ahead and a "
+                 "flush at the end. A write to the disk takes no time, so nobody sleeps.")
+    else:
+        about = (f"{len(trace.blocks):,} reads of {len(set(trace.blocks)):,} blocks by one "
+                 "process, with no read-ahead. So each miss is one request, nothing is written "
+                 "and nobody sleeps.")
     return Comparison(name, about, nbuf, each_case(designs, sizes, run),
-                      optimal_curve(blocks, sizes))
+                      optimal_curve(trace.blocks, sizes), trace.describe())

@@ -66,13 +66,19 @@ def section(each: Comparison) -> str:
     costs = table(f"With {each.nbuf:,} buffers", HEADINGS, {
         **{design: astuple(costs[each.nbuf]) for design, costs in each.costs.items()},
         "optimal": [each.optimal[each.nbuf]]})
-    misses = table("Misses, by number of buffers", (f"{size:,}" for size in each.optimal), {
+    sizes = [f"{size:,}" for size in each.optimal]
+    misses = table("Misses, by number of buffers", sizes, {
         **{design: [cost.misses for cost in costs.values()]
            for design, costs in each.costs.items()},
         "optimal": list(each.optimal.values())})
-    return (f"<h2>{escape(each.name)}</h2>\n<p>{escape(each.about)}</p>\n"
+    written = {design: [cost.blocks_written for cost in costs.values()]
+               for design, costs in each.costs.items()}
+    writes = (table("Blocks written, by number of buffers", sizes, written)
+              if any(map(any, written.values())) else "")
+    notes = "".join(f"<br>{escape(note)}" for note in each.notes)
+    return (f"<h2>{escape(each.name)}</h2>\n<p>{escape(each.about)}{notes}</p>\n"
             f"<section>{curves(each)}\n{costs}</section>\n"
-            f"<details><summary>The curves as numbers</summary>{misses}</details>\n")
+            f"<details><summary>At every size of pool</summary>{misses}{writes}</details>\n")
 
 
 def write_page(path: Path, comparisons: Sequence[Comparison]) -> None:

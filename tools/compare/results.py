@@ -23,6 +23,7 @@ class Comparison:
     nbuf: int  # the size that the workload is meant for
     costs: Mapping[str, Mapping[int, Cost]]  # by design, then by size
     optimal: Mapping[int, int]  # misses, by size
+    notes: Sequence[str] = ()  # how a trace was understood
 
 
 def as_text(name: str) -> str:
