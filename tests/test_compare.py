@@ -35,6 +35,19 @@ def test_a_trace_goes_through_every_design(tree):
     assert "<b>" not in page and all(design in page for design in DESIGNS)
 
 
+def test_designs_are_compared_on_a_traces_writes(tree):
+    (tree.path / "writes.spc").write_text("0,0,2048,w,0.0\n" * 5 + "0,8,1024,w,0.0\n")
+    rows, page = compare(tree, "TRACE=writes.spc", "DESIGNS=book writethrough", "NBUF=16",
+                         "FIRST=10")
+
+    def cost(design):
+        row = rows["writes.spc", design, 16]
+        return [int(row[column]) for column in ("misses", "requests", "blocks_written")]
+
+    assert (cost("book"), cost("writethrough")) == ([2, 1, 2], [2, 10, 10])
+    assert "format: SPC" in page and "Blocks written, by number of buffers" in page
+
+
 def test_booted_designs_are_counted(tree):
     rows, page = compare(tree, "DESIGNS=book writethrough", "NBUF=16", "ONLY=loop small")
 

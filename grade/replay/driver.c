@@ -13,9 +13,7 @@
 
 #include "driver.h"
 
-#define PATIENCE 2 // seconds of processor time for one reference
-#define AGE_LIMIT                                                                        \
-  3600 // the highest there is, since the trace's own times are not replayed
+#define PATIENCE   2 // seconds of processor time for one reference
 #define KIND_SHIFT 30
 enum kind { READ, OVERWRITE, MODIFY }; // as in trace.py
 
@@ -42,12 +40,13 @@ static void on_crash(int number)
 
 static void on_timer(int number)
 {
-  static sig_atomic_t previous = -1;
+  static uint previous = -1;
+  uint progress = reference + disk_changes; // one flush of a large pool can take long
 
   (void)number;
-  if (reference == previous)
+  if (progress == previous)
     fail("hangs in an endless loop");
-  previous = reference;
+  previous = progress;
 }
 
 static void watch_the_cache(void)
@@ -117,10 +116,8 @@ int main(int argc, char **argv)
   watch_the_cache();
   if (!binit(nbuf, nbuf | 1) || !battach(TRACE_DEV, nblocks))
     fail("finds no memory for %u buffers", nbuf);
-  if (writes) {
-    bctl(BCTL_AGE, AGE_LIMIT);
+  if (writes)
     allow_writes(nblocks);
-  }
   while (fread(&word, sizeof word, 1, stdin) == 1) {
     reference++;
     if (writes) {

@@ -8,6 +8,8 @@
 // What the disk has done. The cache's own counters are never consulted.
 extern uint64 disk_reads, disk_writes; // blocks
 extern uint64 disk_requests;
+extern volatile uint
+    disk_changes; // writes that changed a block, and so cannot go on for ever
 
 // Ends every transfer that has been started, as the disk's interrupt would.
 void disk_interrupt(void);
@@ -16,7 +18,7 @@ void disk_interrupt(void);
 bool has_contents(const struct buf *bp, uint blkno);
 
 // From now on the disk keeps what is written, and each write ends as soon as it starts.
-// The cache's thread starts too.
+// The cache's thread starts, and the clock stands still.
 void allow_writes(uint nblocks);
 
 // Gives the buffer's block new contents, which differ for each reference.

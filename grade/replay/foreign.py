@@ -10,11 +10,7 @@ UNPACK = "Unpack it, and replay the trace inside"
 SAVE_AS_CSV = "Save the sheet as CSV, and replay that"
 AS_SPC = "Rewrite each request in SPC's columns: unit, sector, bytes, r or w, seconds"
 AS_NUMBERS = "Write its block numbers as text, one a line"
-
-
-def _column(number: int) -> str:
-    return f"If column {number} has numbers, replay what `cut -d, -f{number}` makes of it"
-
+AS_ORACLE = "Replay its oracleGeneral form, which libCacheSim publishes"
 
 # By their first bytes.
 SIGNATURES = [
@@ -45,26 +41,27 @@ MARKS = [
     (r'[\[{]\s*($|["{\[])', "JSON", AS_NUMBERS),
     (r"(?i)timestamp,response,iotype,lun", "a SYSTOR '17 trace", AS_SPC),
     (r"(?i).*\bkey,.*\bop(_count)?,|.*\bop,.*\bkey_size|.*\bblock_id\b.*\bio_size\b",
-     "one of Meta's CacheLib traces", "Replay its oracleGeneral form, which libCacheSim publishes"),
+     "one of Meta's CacheLib traces", AS_ORACLE),
     (r"(?i)#?\s*time(stamp)?,\s*obj(ect|_id)?(_id)?,", "an object cache's trace, such as Twitter's",
-     _column(2)),
+     "Replay its second column, which `cut -d, -f2` prints"),
     (r".*\bblock_(rq|bio)_\w+:", "the output of ftrace or perf",
      "Record with blktrace, and replay what blkparse prints"),
 ]
 
 # By most of their first lines.
 SHAPES = [
-    (r"\d+,[^,]+,\d+,\d+,\d+,[a-z]+,\d+", "one of Twitter's key-value traces",
-     "Replay its oracleGeneral form, which libCacheSim publishes"),
+    (r"\d+,[^,]+,\d+,\d+,\d+,[a-z]+,\d+", "one of Twitter's key-value traces", AS_ORACLE),
     (r"\d+,[RW],\d+,\d+,\d+", "an Alibaba block trace", AS_SPC),
     (r"\d{10},\d+,\d+,[01],\d+", "a Tencent block trace", AS_SPC),
-    (r"\d+,\d+,\d+,[rwRW],[\d.]+", "like SPC, but with sizes too small to be bytes",
-     "If they are bytes, add FORMAT=spc"),
+    (r"\d+,\d+,\d+,[rwRW],[\d.]+", "like SPC, but perhaps in other units",
+     "If its addresses are sectors of 512 bytes and its sizes are bytes, add FORMAT=spc"),
     (r"\d+\s+\d+\s+\d+\s+\d+", "like ARC, but without its request numbers in the last column",
      "Add FORMAT=arc if it is ARC, or FORMAT=decimal if every number is a block"),
     (r"[ILSMRWlsrw]\s+(0x)?[0-9a-fA-F]{5,}\b.*|(0x)?[0-9a-fA-F]{5,}\s+[RW]",
      "a trace of memory addresses", "Divide each by the block size, and write one a line"),
 ]
+
+GROUPED = re.compile(r"[1-9]\d{0,2}([.,'\s]\d{3}){2,}|[1-9]\d{0,2}[,'\s]\d{3}")
 
 
 def by_signature(data: bytes) -> str:
@@ -86,11 +83,10 @@ def by_text(text: str) -> str:
     start = [line[:300].strip(SPACES) for line in text[:1 << 16].split("\n")[:SAMPLE_LINES]]
     start = [line for line in start if line]
     for mark, what, advice in MARKS:
-        if any(re.match(mark, line) for line in start[:20] if not line.startswith("#")
-               or "," in line):
+        if any(re.match(mark, line) for line in start[:20]):
             return _refusal(what, advice)
     for shape, what, advice in SHAPES:
-        if 2 * sum(bool(re.fullmatch(shape, line)) for line in start) > len(start):
+        if 2 * sum(bool(re.fullmatch(shape, line)) for line in start) >= len(start) > 0:
             return _refusal(what, advice)
     return _as_table([line for line in start if not line.startswith(("#", "//"))])
 
@@ -98,11 +94,14 @@ def by_text(text: str) -> str:
 def _as_table(start: list[str]) -> str:
     widths = Counter(len(cells(line.rstrip(",;"))) for line in start if re.search(r"\d", line))
     for width, count in widths.most_common(1):
-        if width > 1 and count > 1 and 2 * count > len(start):
-            return _refusal(f"a table of {width} columns in no known format, from "
-                            f"{quoted(start[0])} on", "Keep only the column of block numbers, as "
-                            "with `cut`, or name its format with FORMAT=. FORMAT=decimal takes "
-                            "every number for a block")
+        if width == 1 or count == 1 or 2 * count <= len(start):
+            break
+        if grouped := next(filter(GROUPED.fullmatch, cells(start[1])), ""):
+            return _refusal(f"a table with numbers such as {quoted(grouped)}",
+                            "Save it again without separators between thousands")
+        return _refusal(f"a table of {width} columns in no known format, with lines such as "
+                        f"{quoted(start[1])}", "Keep only its column of block numbers, or name its "
+                        "format with FORMAT=. If every number is a block, add FORMAT=decimal")
     return ""
 
 
@@ -118,4 +117,4 @@ def _is_vscsi(data: bytes) -> bool:
 
 
 def _refusal(what: str, advice: str) -> str:
-    return f"it seems to be {what}, which cannot be replayed. {advice}"
+    return f"this cannot be replayed: it seems to be {what}. {advice}"

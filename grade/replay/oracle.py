@@ -7,7 +7,8 @@ import struct
 from itertools import pairwise
 
 from .errors import InputError
-from .trace import Trace, counted
+from .text import decode, is_binary
+from .trace import MAX_BYTES, Trace, counted
 
 RECORD = struct.Struct("<IQIq")  # time, object, its bytes, the record that next has it
 NEVER = (-1, 2**63 - 1)
@@ -34,8 +35,9 @@ def read(data: bytes, trace: Trace) -> None:
     trace.format = "libCacheSim oracleGeneral"
     trace.unit = "each object is one block, whatever its size"
     count, spare = divmod(len(data), RECORD.size)
-    if spare and not recognises(data) and not trace.first:
-        raise InputError(f"it is not oracleGeneral, whose records have {RECORD.size} bytes each")
+    misshapen = spare and len(data) <= MAX_BYTES and not recognises(data)
+    if misshapen or not is_binary(decode(data[:4096])):
+        raise InputError(f"it is not oracleGeneral, which has records of {RECORD.size} bytes")
     for _, object, _, _ in RECORD.iter_unpack(memoryview(data)[:count * RECORD.size]):
         trace.add_blocks(object)
         if trace.is_full():

@@ -77,6 +77,7 @@ void wakeup(const void *channel)
 // ---- The disk ----
 
 uint64 disk_reads, disk_writes, disk_requests;
+volatile uint disk_changes;
 static struct list started = LIST_INIT(started);
 
 // The first bytes of a block stand for all of it.
@@ -150,7 +151,9 @@ static void transfer(struct buf *bp)
     memcpy(bp->data, &(uint64){contents_of(bp->blkno).on_disk}, sizeof(uint64));
     disk_reads++;
   } else if (!(bp->flags & B_BARRIER) && bp->blkno < nblocks) {
-    memcpy(&blocks[bp->blkno].on_disk, bp->data, sizeof(uint64));
+    uint64 *on_disk = &blocks[bp->blkno].on_disk;
+    disk_changes += memcmp(on_disk, bp->data, sizeof *on_disk) != 0;
+    memcpy(on_disk, bp->data, sizeof *on_disk);
     disk_writes++;
   }
   iodone(bp, 0);
@@ -172,10 +175,11 @@ void disk_interrupt(void)
 
 // ---- Time, memory and the console ----
 
-// A tick for each read: time passes, and alike in every run.
+// A tick for each read: time passes, and alike in every run. But no block may be
+// written for its age, which would depend on that made-up rate.
 uint clock_now(void)
 {
-  return disk_reads;
+  return nblocks > 0 ? 0 : disk_reads;
 }
 
 void *alloc_forever(size_t bytes)

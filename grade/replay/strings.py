@@ -60,7 +60,7 @@ def read(text: str, trace: Trace, format: str = "") -> None:
     notation = NOTATIONS[format] if format else _notation(start)
     header = bool(start) and _is_header(start, notation)
     one_line = len(start) - header == 1
-    if one_line and not format:
+    if one_line and not format and _all_fit(start[-1], notation):
         _require_a_string(start)
 
     said = lines(text, trace)

@@ -71,7 +71,7 @@ class Msr(Columns):
     def parse(self, line: str) -> Request:
         _, host, disk, operation, _, _, _ = row = cells(line)
         writing = bool(("read", "write").index(operation.lower()))
-        return Request((host, whole_number(disk)), *self.extent(row), writing)
+        return Request((host.lower(), whole_number(disk)), *self.extent(row), writing)
 
 
 class Spc(Columns):
@@ -93,9 +93,13 @@ class Spc(Columns):
         return Request(whole_number(unit), sector * SECTOR, size, writing)
 
     def confirms(self, rows: list[str]) -> bool:
-        """Other traces have these columns too, but give sizes in sectors."""
-        sizes = [self.extent(cells(row))[1] for row in rows]
-        return 2 * sum(size >= SECTOR for size in sizes) >= sum(size > 0 for size in sizes)
+        """Other traces have these columns too, with addresses in bytes or sizes in sectors."""
+        sectors, sizes = zip(*(self.extent(cells(row)) for row in rows))
+        if any("offset" in header.lower() for header in self.headers):
+            return False
+        if len(set(sectors)) >= 8 and all(sector % SECTOR == 0 for sector in sectors):
+            return False
+        return 4 * sum(size >= SECTOR for size in sizes) >= sum(size > 0 for size in sizes)
 
 
 class LibCacheSim(Columns):

@@ -74,6 +74,8 @@ def _trim(line: str) -> str:
     if "#" in line or "//" in line:
         line = COMMENT.split(line, maxsplit=1)[0]
     line = line.rstrip(SPACES + ",;").lstrip(SPACES)
+    if line.startswith("```"):  # Markdown's fence, around text that was pasted
+        return ""
     if len(line) > 1 and line[0] == line[-1] and line[0] in "\"'" and line[0] not in line[1:-1]:
         return line[1:-1].strip(SPACES)
     return line
@@ -87,7 +89,8 @@ def cells(line: str) -> list[str]:
             row = (next(csv.reader([line.replace("\0", "?")], delimiter=separator,
                                    skipinitialspace=True))
                    if '"' in line else line.split(separator))
-            return [cell.strip(SPACES + "'") for cell in row]
+            # Data frames write 1024 as 1024.0.
+            return [cell.strip(SPACES + "'").removesuffix(".0") for cell in row]
     return line.split()
 
 
