@@ -48,6 +48,14 @@ def test_designs_are_compared_on_a_traces_writes(tree):
     assert "format: SPC" in page and "Blocks written, by number of buffers" in page
 
 
+def test_a_long_trace_spares_slow_designs_the_largest_pools():
+    from compare.__main__ import trace_sizes  # needs matplotlib
+
+    blocks = range(2**18 + 1)
+    assert trace_sizes(blocks, ["book"]) == [256, 1024, 4096, 16384, 65536, 262144]
+    assert trace_sizes(blocks, DESIGNS) == [64, 256, 1024, 4096, 16384, 65536]
+
+
 def test_booted_designs_are_counted(tree):
     rows, page = compare(tree, "DESIGNS=book writethrough", "NBUF=16", "ONLY=loop small")
 

@@ -19,7 +19,7 @@ bool has_contents(const struct buf *bp, uint blkno);
 
 // From now on the disk keeps what is written, and each write ends as soon as it starts.
 // The cache's thread starts, and the clock stands still.
-void allow_writes(uint nblocks);
+void allow_writes(uint disk_size);
 
 // Gives the buffer's block new contents, which differ for each reference.
 void change_contents(struct buf *bp, uint reference);

@@ -59,6 +59,7 @@ SHAPES = [
      "Add FORMAT=arc if it is ARC, or FORMAT=decimal if every number is a block"),
     (r"[ILSMRWlsrw]\s+(0x)?[0-9a-fA-F]{5,}\b.*|(0x)?[0-9a-fA-F]{5,}\s+[RW]",
      "a trace of memory addresses", "Divide each by the block size, and write one a line"),
+    (r"[A-Z]{6,}", "letters run together", "If each is a block, put spaces between them"),
 ]
 
 GROUPED = re.compile(r"[1-9]\d{0,2}([.,'\s]\d{3}){2,}|[1-9]\d{0,2}[,'\s]\d{3}")

@@ -39,7 +39,7 @@ def read(data: bytes, trace: Trace) -> None:
     if misshapen or not is_binary(decode(data[:4096])):
         raise InputError(f"it is not oracleGeneral, which has records of {RECORD.size} bytes")
     for _, object, _, _ in RECORD.iter_unpack(memoryview(data)[:count * RECORD.size]):
-        trace.add_blocks(object)
+        trace.add_read(object)
         if trace.is_full():
             return
     if spare:

@@ -51,14 +51,14 @@ HEX = Notation("hexadecimal block numbers", _hexadecimal("(0x)?[0-9a-f]+"),
                "up to 16 hexadecimal digits")
 BARE_HEX = HEX._replace(value=_hexadecimal("[0-9a-f]+"))
 
-NOTATIONS = {"decimal": DECIMAL, "hex": HEX, "letters": LETTERS, "lirs": DECIMAL}  # by FORMAT
+NOTATIONS = {"decimal": DECIMAL, "letters": LETTERS, "hex": HEX, "lirs": DECIMAL}  # by FORMAT
 
 
 def read(text: str, trace: Trace, format: str = "") -> None:
     """With a format, any line may have any number of references."""
     start = sample(text)
     notation = NOTATIONS[format] if format else _notation(start)
-    header = bool(start) and _is_header(start, notation)
+    header = bool(start) and _is_header(start, notation, any_layout=bool(format))
     one_line = len(start) - header == 1
     if one_line and not format and _all_fit(start[-1], notation):
         _require_a_string(start)
@@ -86,7 +86,7 @@ def _add(trace: Trace, number: int, words: Iterable[str], notation: Notation) ->
         except ValueError:
             raise InputError(f"line {number}: {quoted(word)} is not a block number "
                              f"({notation.wanted}){_advice(word)}") from None
-        trace.add_blocks(block)
+        trace.add_read(block)
         if trace.is_full():
             return
 
@@ -121,15 +121,16 @@ def _all_fit(line: str, notation: Notation) -> bool:
     return bool(words) and all(_fits(word, notation) for word in words)
 
 
-def _is_header(start: list[str], notation: Notation) -> bool:
+def _is_header(start: list[str], notation: Notation, any_layout: bool = False) -> bool:
     """Only words: a first line such as -5 or 1.5 is a mistake, and must not vanish."""
-    first = start[0].lstrip("\"'")
-    if not first[:1].isalpha():
+    first = start[0]
+    if not first.lstrip("\"'")[:1].isalpha():
         return False
     if len(start) == 1:
         return not _all_fit(first, notation) and not re.search(r"\b\d", first)
-    if len(list(_words(start[1]))) == 1 and not _all_fit(start[1], LETTERS):
-        return not _fits(first, notation)  # so "count: 12" is a header, above one number a line
+    one_a_line = start[1].isalnum() and notation is not LETTERS
+    if one_a_line and (not any_layout or re.search("[:=]", first)):
+        return not _fits(first, notation)  # even "count: 12" or "a b c"
     return not _all_fit(first, notation)
 
 

@@ -94,12 +94,14 @@ class Spc(Columns):
 
     def confirms(self, rows: list[str]) -> bool:
         """Other traces have these columns too, with addresses in bytes or sizes in sectors."""
-        sectors, sizes = zip(*(self.extent(cells(row)) for row in rows))
+        extents = [self.extent(cells(row)) for row in rows]
+        sectors = {sector for sector, _ in extents}
+        sizes = [size for _, size in extents if size > 0]
         if any("offset" in header.lower() for header in self.headers):
             return False
-        if len(set(sectors)) >= 8 and all(sector % SECTOR == 0 for sector in sectors):
+        if len(sectors) >= 8 and all(sector % SECTOR == 0 for sector in sectors):
             return False
-        return 4 * sum(size >= SECTOR for size in sizes) >= sum(size > 0 for size in sizes)
+        return 4 * sum(size >= SECTOR for size in sizes) >= len(sizes)
 
 
 class LibCacheSim(Columns):

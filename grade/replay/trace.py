@@ -54,7 +54,15 @@ class Trace:
     def writes(self) -> int:
         return len(self.kinds) - self.kinds.count(READ)
 
-    def add_blocks(self, block: int, count: int = 1, kind: int = READ) -> None:
+    def add_read(self, block: int) -> None:
+        """As add_blocks, but quicker for millions of requests of one block."""
+        if len(self.blocks) == (self.first or MAX_LINES):
+            return self.add_blocks(block, 1)
+        self.requests += 1
+        self.blocks.append(block)
+        self.kinds.append(READ)
+
+    def add_blocks(self, block: int, count: int, kind: int = READ) -> None:
         """One request, for `count` blocks in a row."""
         room = (self.first or MAX_LINES) - len(self.blocks)
         if count > room and not self.first:

@@ -5,7 +5,7 @@ import os
 import sys
 from dataclasses import astuple
 from pathlib import Path
-from typing import Iterator
+from typing import Iterator, Sequence
 
 from replay import InputError, ReplayError
 from replay.__main__ import load_aloud
@@ -16,6 +16,10 @@ from .page import HEADINGS, write_page
 from .results import Comparison, write_csv
 
 KERNEL_MIN_NBUF = 16
+
+# These have a fixed number of hash queues, so their time grows as references times buffers.
+SLOW_WHEN_LARGE = ("bsd", "writethrough")
+MOST_WORK = 1 << 36  # about a minute
 
 
 def pool_size(text: str, default: int, least: int, most: int) -> int:
@@ -36,12 +40,22 @@ def on_workloads(args: argparse.Namespace) -> Iterator[Comparison]:
         yield compare_booted(args.designs, known[name], nbuf, sizes)
 
 
+def trace_sizes(blocks: Sequence[int], designs: Sequence[str]) -> list[int]:
+    """They go up by fours to the last that cannot hold every block."""
+    distinct = min(len(set(blocks)), MAX_NBUF)
+    sizes = [4 ** power for power in range(11) if 4 ** power < distinct] or [1]
+    slow = [design for design in designs if design in SLOW_WHEN_LARGE]
+    if slow and sizes[-1] * len(blocks) > MOST_WORK:
+        sizes = [size for size in sizes if size * len(blocks) <= MOST_WORK]
+        print(f"The curves stop at {sizes[-1]:,} buffers, since larger pools are slow in "
+              f"{' and '.join(slow)}. To go further, name only others in DESIGNS.", file=sys.stderr)
+    return sizes[-6:]
+
+
 def on_trace(args: argparse.Namespace) -> Iterator[Comparison]:
-    """The sizes go up by fours to the last that cannot hold every block."""
     path = Path(os.path.expanduser(args.trace))
     trace = load_aloud(path, args.format, args.first)
-    distinct = min(len(set(trace.blocks)), MAX_NBUF)
-    sizes = [4 ** power for power in range(11) if 4 ** power < distinct][-6:] or [1]
+    sizes = trace_sizes(trace.blocks, args.designs)
     nbuf = pool_size(args.nbuf, sizes[-1], 1, MAX_NBUF)
     name = os.fsencode(path.name).decode(errors="replace")
     yield compare_replayed(args.designs, name, trace, nbuf, sorted({*sizes, nbuf}))

@@ -9,7 +9,7 @@ from html import escape
 from io import BytesIO
 from itertools import cycle
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Iterable, Mapping, Sequence
 
 from matplotlib.figure import Figure
 
@@ -55,7 +55,7 @@ def curves(comparison: Comparison) -> str:
             f'src="data:image/svg+xml;base64,{b64encode(picture.getvalue()).decode()}">')
 
 
-def table(caption: str, headings: Iterable[str], rows: dict[str, Sequence[int]]) -> str:
+def table(caption: str, headings: Iterable[str], rows: Mapping[str, Sequence[int]]) -> str:
     head = "".join(f"<th>{heading}" for heading in ("Design", *headings))
     body = "\n".join(f"<tr><th>{escape(name)}" + "".join(f"<td>{cell:,}" for cell in cells)
                      for name, cells in rows.items())
