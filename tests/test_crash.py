@@ -27,7 +27,7 @@ from harness.image import T_DIR, T_FILE
 SEED = int(os.environ.get("CRASH_SEED", 1))
 POOLS = {"default": "", "small": "nbuf=16"}
 RIVALS = {"alone": 0, "rival": 1}
-DESIGNS = ["book", "bsd", "linux24", "writethrough", "scan", "fifo", "lfu", "clock",
+DESIGNS = ["book", "bsd", "linux24", "writethrough", "sharded", "scan", "fifo", "lfu", "clock",
            "arc", "s3fifo"]
 SOAK_RUNS = list(product(DESIGNS, POOLS, RIVALS))
 SOAK_SHARE = math.ceil(100_000 / len(SOAK_RUNS))

@@ -13,7 +13,7 @@ from support.specimen import assert_sound
 from replay import cache_misses, optimal_misses
 
 LISTS = {"bsd": ["locked", "lru", "aged", "empty"], "linux24": ["clean", "dirty"],
-         "writethrough": ["ring"], "scan": [], "arc": ["once", "again"],
+         "writethrough": ["ring"], "sharded": ["lazy"], "scan": [], "arc": ["once", "again"],
          "s3fifo": ["small", "main"]}
 SUBJECTS = sorted(path.stem for path in (ROOT / "user/tests").glob("t_*.c"))
 

@@ -7,7 +7,7 @@ import pytest
 from disguise import disguised_kernel
 from support.specimen import assert_sound
 
-DESIGNS = ["book", "bsd", "linux24", "writethrough", "scan", "fifo", "lfu", "clock",
+DESIGNS = ["book", "bsd", "linux24", "writethrough", "sharded", "scan", "fifo", "lfu", "clock",
            "arc", "s3fifo"]
 MUTEX_OVERTAKES = 32
 

@@ -11,7 +11,7 @@ from harness import ROOT
 SIZES = {"book": [1024], "bsd": [512, 1024, 2048, 4096, 8192],
          "linux24": [512, 1024, 2048, 4096, 8192], "writethrough": [1024, 4096],
          "scan": [1024], "fifo": [1024], "lfu": [1024], "clock": [1024], "arc": [1024],
-         "s3fifo": [1024]}
+         "s3fifo": [1024], "sharded": [1024]}
 DIRTY = (1, 3, 5)  # not neighbours, so each has a request of its own
 
 
@@ -67,7 +67,8 @@ def play(tree, design, scripts):
 
 @pytest.mark.parametrize("design", sorted(SIZES.keys() - {"writethrough"}))
 def test_a_miss_takes_every_other_buffer_before_one_whose_write_failed(design, tree):
-    hits = [0] if design in ("book", "bsd") else [0, 3]  # under LRU, they make it the oldest again
+    # Under LRU, or with a second chance for the others, hits make it the oldest again.
+    hits = [0] if design in ("book", "bsd", "sharded") else [0, 3]
     play(tree, design, [failed_write(*case) for case in product(DIRTY, permutations(DIRTY), hits)])
 
 
