@@ -9,7 +9,7 @@ from replay import lru_misses, optimal_misses
 
 pytestmark = pytest.mark.needs("bench")
 
-DESIGNS = ["book", "bsd", "linux24", "writethrough", "scan", "fifo", "lfu", "clock",
+DESIGNS = ["book", "bsd", "linux24", "writethrough", "sharded", "scan", "fifo", "lfu", "clock",
            "arc", "s3fifo"]
 
 

@@ -10,7 +10,7 @@ from .versions import replacements, same_code, shipped_code, solution, stand_in,
 # The steps of docs/instructors.md. A course takes one exercise from the first, and any of the rest.
 SEQUENCE = (("getblk", "races", "delwri", "brelse", "geteblk"), ("breada",), ("bflush",),
             ("hash", "fifo", "clock", "lfu"), ("fair", "locks"),
-            ("writethrough", "scan", "bsd", "linux24"))
+            ("writethrough", "scan", "bsd", "linux24", "sharded"))
 
 
 def step_of(exercise: Exercise) -> int:

@@ -3,6 +3,7 @@
 #include "calls.h"
 #include "barrier.h"
 #include "bio/hints.h"
+#include "races.h"
 #include "run.h"
 #include "story.h"
 
@@ -301,6 +302,8 @@ static void begin_call(const struct call *call)
     begin_bbarrier(call->blocks[0].dev);
   else if (call->verb == BFORGET || call->verb == BINVAL)
     begin_forget(call);
+  if (call_watcher)
+    call_watcher();
 }
 
 __attribute__((noinline)) static struct buf *read_ahead(const struct call *call)

@@ -195,6 +195,8 @@ static void on_atomic(const void *address, size_t size, bool write, const void *
   }
   races_receive(address);
   if (write) {
+    if (sync_watcher)
+      sync_watcher(address);
     races_access(address, size, true, true);
     races_send(address);
   }

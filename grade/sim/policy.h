@@ -24,5 +24,5 @@ extern bool policy_has_states;
 void policy_state(void);
 
 // The calls above are made only for a pool of up to MAX_BUFFERS. A file that sets this
-// gets policy_reset for any pool, where it may set an access_watcher: see races.h.
+// gets policy_reset for any pool, where it may set the watchers of races.h.
 extern bool policy_watches_any_pool;

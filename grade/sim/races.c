@@ -39,6 +39,8 @@ static bool watching, forgetful;
 static bool hands_on_early;
 
 void (*access_watcher)(const void *address, bool write);
+void (*sync_watcher)(const void *address);
+void (*call_watcher)(void);
 bool only_looking;
 
 void races_reset(bool one_schedule)

@@ -9,6 +9,11 @@
 // rules.
 extern void (*access_watcher)(const void *address, bool write);
 
+// The same, for each lock that is taken and each variable that is changed atomically,
+// which the first does not hear of; and for each call, just before a process makes it.
+extern void (*sync_watcher)(const void *address);
+extern void (*call_watcher)(void);
+
 // Set while the simulator itself calls the cache to look at it, which must leave no
 // trace.
 extern bool only_looking;

@@ -251,6 +251,8 @@ static void set_up(void)
   }
   view_take(now);
   access_watcher = NULL;
+  sync_watcher = NULL;
+  call_watcher = NULL;
   if (policy_applies() || policy_watches_any_pool)
     policy_reset(now);
   if (telling)

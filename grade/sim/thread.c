@@ -223,6 +223,8 @@ __attribute__((noinline)) static void wait_and_take(struct spinlock *lock)
   if (running != &setup && (!running->just_called || lock->holder))
     thread_pause(AT_LOCK);
   running->just_called = false;
+  if (sync_watcher && running != &setup)
+    sync_watcher(lock);
   take(lock);
 }
 

@@ -7,7 +7,7 @@ from kit.readme import Row, disagreements, gaps, points_table, readme_of, rules_
 from kit.versions import wrong_solutions
 
 SHIPPED = ("bflush breada brelse bsd clock delwri fair fifo getblk geteblk hash lfu linux24 locks "
-           "races scan writethrough").split()
+           "races scan sharded writethrough").split()
 
 # An instructor's own table need not have a column of rules.
 with_rules = pytest.mark.parametrize("name", [

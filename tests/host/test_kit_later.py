@@ -76,7 +76,7 @@ def test_make_grade_withholds_the_parts_that_a_starter_passes(tree, tmp_path):
 def test_the_manual_suggests_this_sequence():
     table = (ROOT / "docs/instructors.md").read_text().partition("| Step |")[2].partition("\n\n")[0]
     steps = [re.findall(r"`(\w+)`", row.split("|")[2]) for row in table.splitlines()[2:]]
-    assert steps == [list(step) for step in SEQUENCE] and len(set(SUGGESTED)) == 17
+    assert steps == [list(step) for step in SEQUENCE] and len(set(SUGGESTED)) == 18
 
 
 @pytest.mark.parametrize("name", SUGGESTED)

@@ -1,10 +1,5 @@
-// The list of buffers to reuse, oldest first. Hits leave it alone, so it is out of date,
-// and each miss puts right as much of it as lies in its way. Here * is the mark USED:
-//
-//   before: 3* 5(busy) 4 28* 97      the victim: 4      after: 28* 97 3
-//
-// Each buffer that a miss passes loses its mark or leaves the list, and it takes another
-// call to undo that. So misses cost little on average, however large the pool is.
+// The list of buffers to reuse, oldest first. Unlike the book's, it may hold buffers that
+// are busy or locked. Each change to it also sets the buffer's marks.
 #include "bio/sharded.h"
 
 static void put(struct buf *bp, bool at_head)
@@ -36,6 +31,14 @@ void freelist_insert_head(struct buf *bp)
 void freelist_insert_tail(struct buf *bp)
 {
   insert(bp, false);
+}
+
+// The buffer loses the mark USED.
+void freelist_move_to_tail(struct buf *bp)
+{
+  assert(holding(&bcache.lock) && holding(lock_of(bp)));
+  note(EV_TOUCH, bp);
+  put(bp, false);
 }
 
 // Whoever next frees the buffer will see that it must be put back.
@@ -76,31 +79,4 @@ bool borrow_if_delayed(struct buf *bp)
   }
   release(lock_of(bp));
   return borrowed;
-}
-
-static void give_second_chance(struct buf *bp)
-{
-  note(EV_TOUCH, bp);
-  put(bp, false);
-}
-
-// Returns the buffer to reuse next, still on the list. Its queue is left locked, so that
-// no hit takes it first. NULL if none is free, and the list is then empty.
-struct buf *lock_victim(void)
-{
-  struct buf *bp;
-
-  assert(holding(&bcache.lock));
-  // Hits may mark buffers as fast as this unmarks them, so marks count for only one lap.
-  for (uint passed = 0; (bp = list_first(&bcache.free, struct buf, free)); passed++) {
-    acquire(lock_of(bp));
-    if ((bp->policy & USED) && passed < bcache.nbuf)
-      give_second_chance(bp);
-    else if (bp->flags & (B_BUSY | B_LOCKED))
-      freelist_remove(bp);
-    else
-      return bp;
-    release(lock_of(bp));
-  }
-  return NULL;
 }

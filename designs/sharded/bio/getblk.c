@@ -16,7 +16,7 @@ static struct buf *quick_hit(uint dev, uint blkno)
 
   acquire(lock);
   struct buf *bp = hash_find(dev, blkno);
-  bool hit = bp && !is_busy(bp) && !is_watched();
+  bool hit = bp && !is_busy(bp) && !tracing;
   if (hit)
     take_hit(bp);
   release(lock);
@@ -80,7 +80,7 @@ static bool quick_release(struct buf *bp)
 
   acquire(lock);
   bool in_place = (bp->policy & LISTED) || (bp->flags & B_LOCKED);
-  bool quick = in_place && (bp->flags & (B_VALID | B_WANTED)) == B_VALID && !is_watched();
+  bool quick = in_place && (bp->flags & (B_VALID | B_WANTED)) == B_VALID && !tracing;
   if (quick)
     set_free(bp);
   release(lock);

@@ -1,6 +1,8 @@
 // Looking at the cache from outside. binspect must stop the hits too, to see one moment.
 #include "bio/sharded.h"
 
+bool tracing;
+
 // The buffer whose header holds this address, or BUF_NONE.
 static int index_at(const void *address)
 {
@@ -36,6 +38,7 @@ void binspect(void (*visit)(const struct bufinfo *, void *), void (*finish)(void
   }
   if (finish)
     finish(argument);
+  tracing = bwatcher != NULL; // this is how a trace starts and stops
   unlock_all_queues();
   release(&bcache.lock);
 }

@@ -69,7 +69,7 @@ static bool end_ahead_quickly(struct buf *bp)
   if (!(bp->flags & B_AHEAD))
     return true;
   acquire(lock_of(bp));
-  bool quick = !is_watched();
+  bool quick = !tracing;
   if (quick)
     end_ahead(bp);
   release(lock_of(bp));

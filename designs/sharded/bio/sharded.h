@@ -6,12 +6,14 @@
 //
 // bcache.lock comes first. Nobody but binspect holds two queues' locks at once.
 //
-//   To                                                  hold
-//   search a queue                                      either lock
-//   change a queue, or the block of a buffer on it      both
-//   use the flags and marks of a buffer that you own    either, but the queue's to free
-//   it use those of a buffer that is not busy              the queue's use those of a
-//   buffer that another may own          both
+//   To                                               hold
+//   search a queue                                   either lock
+//   change a queue, or the block of a buffer on it   both
+//   set or clear B_BUSY                              the queue's
+//   use the other flags, or the marks,
+//     of a buffer that you own                       either
+//     of a buffer that is not busy                   the queue's
+//     of a buffer that another may own               both
 //
 // A hit and its release take only the queue's lock, so they cannot move the buffer on the
 // list. The hit marks it USED instead, and a miss that comes upon it does the moving.
@@ -36,12 +38,9 @@ static inline bool is_busy(const struct buf *bp)
   return __atomic_load_n(&bp->flags, __ATOMIC_RELAXED) & B_BUSY;
 }
 
-// A trace needs events one at a time, so while it runs even a hit takes bcache.lock.
-// The answer holds for as long as the caller holds a queue's lock.
-static inline bool is_watched(void)
-{
-  return __atomic_load_n(&bwatcher, __ATOMIC_RELAXED) != NULL;
-}
+// A trace needs events one at a time, so while this is set even a hit takes bcache.lock.
+// It changes under all the locks, so any one will do for reading it.
+extern bool tracing;
 
 // hash.c. Here either lock will do for hash_find. hash_move and hash_remove take the
 // queues' locks themselves, and are for the buffer's owner.
@@ -51,9 +50,16 @@ struct spinlock *lock_of(const struct buf *bp);
 void lock_all_queues(void);
 void unlock_all_queues(void);
 
-// freelist.c. All need bcache.lock. claim and freelist_remove need the queue's as well.
+// The rest need bcache.lock.
+
+// victim.c, in place of freelist_first
 struct buf *lock_victim(void);
+
+// freelist.c. These need the queue's lock as well, and so do claim and freelist_remove.
+void freelist_move_to_tail(struct buf *bp);
 struct buf *claim_and_unlock(struct buf *bp);
+
+// In place of borrow. It takes the queue's lock itself.
 bool borrow_if_delayed(struct buf *bp);
 
 // In place of wait_for_release. The caller holds both locks, and keeps only bcache.lock.
