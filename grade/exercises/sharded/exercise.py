@@ -14,7 +14,7 @@ def once_quick(part: Part) -> Part:
 
 def hits(pool: int, queues: int) -> Part:
     """The pool is filled from two disks. Its blocks are hit while clean, delayed and locked."""
-    visits = ["bread {}; brelse", "getblk {}; brelse", "bread {}; bdwrite",
+    visits = ["bread {}; brelse", "getblk {}; brelse", "bread {}; bdwrite", "bread {}; brelse",
               "bread {}; bpin; brelse", "bread {}; brelse", "bread {}; bunpin; bdwrite"]
     return play_lines("hits", [
         f"title: hits on {pool} buffers in {queues} queues", "pace: automatic", f"pool: {pool}",
