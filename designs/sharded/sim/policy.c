@@ -9,6 +9,7 @@
 bool checking_policy, policy_has_states = true, policy_watches_any_pool = true;
 
 // From bio/sharded.h.
+enum { USED = 1, LISTED = 2 };
 extern bool tracing;
 struct spinlock *queue_lock(uint dev, uint blkno);
 
@@ -117,6 +118,26 @@ static void check_quick(const void *address, bool may_be_lock)
          place_name(running->pc));
 }
 
+// ---- Rule 3: scripts test most of it, but they cannot put a hit inside a miss ----
+
+// How many buffers the holder of the pool's lock may have passed, up to the pool's size.
+static int npassed;
+
+// freelist_remove changes the marks last, so the old ones can still be seen.
+static void check_second_chance(const void *address)
+{
+  int index = view_index(address);
+  if (index < 0 || address != &view_buffer(index)->policy || !holding(&bcache.lock) ||
+      !gets_buffer(running->call->verb) || npassed == view_count())
+    return;
+
+  const struct buf *bp = view_buffer(index);
+  if (bp->policy == (USED | LISTED) && !list_linked(&bp->free))
+    broken(EXERCISE_RULE, "%s takes block %s off the list at %s, though it is marked.",
+           running->name, block_name(view_block(index)), place_name(running->pc));
+  npassed++;
+}
+
 // ---- Rule 4 ----
 
 // Only a script at an automatic pace keeps these, since they count up for ever.
@@ -160,6 +181,7 @@ static void watch_access(const void *address, bool write)
   if (tracing)
     check_watched(address);
   check_quick(address, false);
+  check_second_chance(address);
   excuse_others(address);
 }
 
@@ -169,6 +191,8 @@ static void watch_sync(const void *address)
     check_watched(address);
   check_quick(address, true);
   excuse_others(address);
+  if (address == &bcache.lock)
+    npassed = 0;
   if (script_now->automatic)
     count_lock();
 }
@@ -177,7 +201,7 @@ void policy_reset(const struct snapshot *start)
 {
   (void)start;
   memset(quick, 0, sizeof quick);
-  ncalls = nlocks = 0;
+  ncalls = nlocks = npassed = 0;
   tracing = strcmp(script_now->name, "watched") == 0;
   if (checking_policy) {
     call_watcher = watch_call;
@@ -194,6 +218,8 @@ void policy_step(const struct snapshot *before, const struct snapshot *now,
 
 void policy_state(void)
 {
+  KEEP_ASIDE(npassed);
+  keep_apart(bcache.lock.holder ? npassed : 0);
   keep_aside(quick, script_now->nprocesses * sizeof(void *));
   for (int id = 0; id < script_now->nprocesses; id++)
     keep_apart(in_call(&threads[id]) ? (size_t)quick[id] : 0);

@@ -29,8 +29,9 @@ EXERCISE = Exercise(
     parts=[
         all_of(ONE_HIT, check("", 0, ["tests/every-hit.txt"], policy=True)),
         all_of(ONE_RELEASE, hits(24, 1), hits(600, 4093)),
-        play("recently used blocks outlast others", 10, "tests/second-chance.txt",
-             "tests/held.txt", "tests/empty-first.txt", "tests/hot-blocks.txt"),
+        all_of(play("recently used blocks outlast others", 10, "tests/second-chance.txt",
+                    "tests/held.txt", "tests/empty-first.txt", "tests/hot-blocks.txt"),
+               check("", 0, ["tests/marked-meanwhile.txt"], policy=True)),
         all_of(play("a miss is cheap", 10, "tests/cheap-misses.txt", policy=True),
                check("", 0, ["tests/one-lap.txt"])),
         once_quick(check("a trace sees one change at a time", 5, ["tests/watched.txt"],
