@@ -15,7 +15,7 @@ SIZES = {"book": [1024], "bsd": [512, 1024, 2048, 4096, 8192],
 DIRTY = (1, 3, 5)  # not neighbours, so each has a request of its own
 
 
-def build_find_room(design, folder):
+def build(program, design, folder):
     policy = list(ROOT.glob(f"designs/policies/{design}.c"))
     overlay = ROOT / "designs" / ("policies" if policy else design)
     tops = (overlay, ROOT / "kernel", ROOT / "kernel/seams")
@@ -28,18 +28,24 @@ def build_find_room(design, folder):
     cc("-c", "-ffreestanding", "-Dprintf=kernel_printf", "-Dsleep=kernel_sleep", *cache.values(),
        *policy, ROOT / "kernel/lib/list.c", ROOT / "kernel/mm/bitset.c")
     cc("-c", "-Dstrategy=only_disk", ROOT / "grade/replay/standins.c")
-    cc("-o", "find_room", ROOT / "tests/host/find_room.c", *folder.glob("*.o"))
-    return folder / "find_room"
+    cc("-o", program, ROOT / f"tests/host/{program}.c", *folder.glob("*.o"))
+    return folder / program
 
 
 @pytest.mark.parametrize("design", SIZES)
 def test_no_block_has_to_wait_for_a_commit(design, tmp_path):
-    program = build_find_room(design, tmp_path)
+    program = build("find_room", design, tmp_path)
     for nbuf in [*range(16, 34), 41, 64]:
         done = subprocess.run([program, str(nbuf), "1"], capture_output=True, text=True, timeout=60)
         assert done.returncode == 0, done.stdout + done.stderr
         fitting = [size for size in SIZES[design] if size < 8192 or nbuf >= 20]
         assert list(map(int, done.stdout.split())) == fitting
+
+
+def test_sharded_keeps_its_locks_apart_and_takes_them_all_only_to_be_inspected(tmp_path):
+    done = subprocess.run([build("sharded_locks", "sharded", tmp_path)], capture_output=True,
+                          text=True, timeout=60)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def failed_write(failing, order, hits):
