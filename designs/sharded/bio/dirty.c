@@ -1,5 +1,5 @@
-// Keeping track of the buffers that differ from the disk. Only gather_neighbours is not
-// the book's cache's: the rest change a buffer that the caller owns.
+// Keeping track of the buffers that differ from the disk. Only gather_neighbours needs a
+// queue's lock: the other functions change a buffer that the caller owns.
 #include "arch/clock.h"
 #include "bio/sharded.h"
 

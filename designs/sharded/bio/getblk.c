@@ -72,8 +72,7 @@ static void set_free(struct buf *bp)
   bp->flags &= ~(B_BUSY | B_WANTED | B_AGE | B_FLUSHING);
 }
 
-// False if there is more to do than free the buffer: a sleeper to wake, or a list to
-// change.
+// False if there is a sleeper to wake, or the list must change.
 static bool quick_release(struct buf *bp)
 {
   struct spinlock *lock = lock_of(bp); // once the buffer is free, its block may change

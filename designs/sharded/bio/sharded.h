@@ -31,8 +31,8 @@ enum {
   LISTED = 2, // it is on the list, whose links only bcache.lock's holder may read
 };
 
-// The one look at the flags that a queue's lock alone allows. An owner may be changing
-// the others meanwhile, under bcache.lock, but this one changes only under the queue's.
+// All that a queue's lock alone lets you ask of a buffer that another may own. The owner
+// may be changing other flags under bcache.lock, but this one needs the queue's.
 static inline bool is_busy(const struct buf *bp)
 {
   return __atomic_load_n(&bp->flags, __ATOMIC_RELAXED) & B_BUSY;

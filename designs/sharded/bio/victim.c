@@ -1,6 +1,5 @@
 // Choosing the buffer that a miss reuses. Hits leave the list alone, so it is out of
-// date, and each miss puts right as much of it as lies in its way. Here * is the mark
-// USED:
+// date, and each miss puts right as much of it as lies in its way. Here * is USED:
 //
 //   before: 3* 5(busy) 4 28* 97      the victim: 4      after: 28* 97 3
 //
