@@ -40,7 +40,7 @@ NEEDS_format        := format
 NEEDS_platforms     := harness platforms
 
 # What only some tests need. Each says so with a mark, and is left out if it cannot be had.
-EXTRAS := debug host-gdb bench browser sandbox clang parser git
+EXTRAS := debug host-gdb bench browser sandbox clang parser zstd git
 
 NEEDS := $(sort $(if $(EDITED),scripts) $(if $(SOLVED),harness) $(foreach goal,$(or $(MAKECMDGOALS),all),$(NEEDS_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out --%,$(firstword $(MAKEFLAGS) -)))

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import io
 import lzma
-import shutil
 import struct
 import sys
 import tarfile
@@ -291,8 +290,7 @@ def test_a_wrong_format_is_refused(read):
 
 PACKERS = [gzip.compress, bz2.compress,
            pytest.param(lambda data: lzma.compress(data, preset=0), id="xz"),
-           pytest.param(zstd, marks=pytest.mark.skipif(not shutil.which("zstd"),
-                                                       reason="zstd is not installed."))]
+           pytest.param(zstd, marks=pytest.mark.needs("zstd"))]
 
 
 @pytest.mark.parametrize("pack", PACKERS)

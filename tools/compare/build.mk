@@ -1,6 +1,6 @@
 # `make compare`. Each design is built by a make of its own, since EX= holds for a whole make.
 
-DESIGNS ?= book bsd linux24 writethrough scan fifo lfu clock arc s3fifo
+DESIGNS ?= book bsd linux24 writethrough sharded scan fifo lfu clock arc s3fifo
 
 .PHONY: compare design-products
 
@@ -12,6 +12,11 @@ design-products: $(if $(value TRACE),,$(KERNEL)) $(REPLAY_DRIVER)
 design-%: design-products FORCE
 	$(Q)$(MAKE) --no-print-directory EX=$(filter-out book,$*) design-products \
 	  FOR_TESTS=$(if $(filter test soak,$(MAKECMDGOALS)),1)
+
+# The policies share more objects among themselves, so one of them goes ahead of the others.
+POLICY_DESIGNS := $(filter $(basename $(notdir $(wildcard designs/policies/*.c))),$(DESIGNS))
+$(foreach design,$(filter-out $(firstword $(POLICY_DESIGNS)),$(POLICY_DESIGNS)), \
+  $(eval design-$(design): | design-$(firstword $(POLICY_DESIGNS))))
 
 test soak: $(if $(BIO)$(HANDOUT),,$(DESIGNS:%=design-%))
 

@@ -38,7 +38,7 @@ def curves(comparison: Comparison) -> str:
     figure = Figure(figsize=(6.4, 3.8), constrained_layout=True)
     axes = figure.subplots()
     sizes = list(comparison.optimal)
-    for (design, costs), marker, dashes in zip(comparison.costs.items(), cycle("osD^v<>xP*"),
+    for (design, costs), marker, dashes in zip(comparison.costs.items(), cycle("osD^v<>xP*h"),
                                                cycle(["-", "--", "-."])):
         axes.plot(sizes, [costs[size].misses for size in sizes], label=design, marker=marker,
                   linestyle=dashes, linewidth=1, markerfacecolor="none", markersize=7)
