@@ -38,9 +38,13 @@ struct bstat {
 #define BCTL_DIRTY     0 // 1 to 100: the dirty share, in percent, that wakes the flusher
 #define BCTL_BATCH     1 // 1 to 100000: most blocks that it writes at a time
 #define BCTL_AGE       2 // 0 to 3600: seconds that a write may be delayed; 0 writes at once
-#define BCTL_READAHEAD 3 // 0 to 128: most blocks read ahead of one reader
-#define BCTL_MERGE     4 // 1 to 128: most blocks in one disk request
+#define BCTL_READAHEAD 3 // 0 to 256: most blocks read ahead of one reader
+#define BCTL_MERGE     4 // 1 to 254: most blocks in one disk request
 #define BCTL_DROP      5 // not a knob: forgets every clean, free block; returns how many
+
+#define BCTL_MOST_AHEAD 256
+#define BCTL_MOST_MERGED                                                                 \
+  254 // what fits in a virtqueue of 256, with a header and a status
 
 // The bytes in a block of a disk that is neither mounted nor open.
 #define BCTL_BLOCKSIZE(disk) (16 + (disk))

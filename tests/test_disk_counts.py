@@ -8,18 +8,19 @@ from math import ceil, log
 
 import pytest
 
-from harness import BSIZE, BUILD, wait_until
+from harness import BSIZE, BUILD, Disk, wait_until
 
 PROGRAMS = {name: BUILD / f"user/_{name}" for name in ("init", "sh", "bctl")} | {
     name: BUILD / f"user/tests/_{name}" for name in ("w_disk", "w_bulky")}
 
 DIRECT = 12  # blocks that a file has before it needs an indirect one
-WINDOW = 128  # most blocks read ahead, and most in a request
+WINDOW = 254  # most blocks in a request, and about the most that are read ahead
 SMALL = 30  # buffers, as in xv6
 LOOKUP = 4  # blocks read to find a few files: the root directory, inodes, the bitmap
 COMMIT = 6  # writes in a commit, besides file data: log, header, and a checkpoint's
 
 both_pools = pytest.mark.parametrize("nbuf", [None, SMALL], ids=["default", "small"])
+both_queues = pytest.mark.parametrize("queue", [1024, 256])  # QEMU's default, up to 10 and from 11
 
 
 def contents(number, size):
@@ -92,12 +93,13 @@ class Guest:
 
 @pytest.fixture
 def guest_with(boot, make_image):
-    def make(files=None, nbuf=None):
-        image = make_image(PROGRAMS | (files or {}), programs=False, blocks=6000, inodes=200)
+    def make(files=None, nbuf=None, queue=1024):
+        image = make_image(PROGRAMS | (files or {}), programs=False, blocks=12000, inodes=600)
         # In so small a pool the flusher is always at work. On a hart of its own, how it
         # divides the writes into requests would depend on the host's speed.
         harts = 1 if nbuf == SMALL else 3
-        return Guest(boot(image, harts=harts, bootargs=f"nbuf={nbuf}" if nbuf else ""))
+        return Guest(boot(Disk(image, device=f"queue-size={queue}"), harts=harts,
+                          bootargs=f"nbuf={nbuf}" if nbuf else ""))
 
     return make
 
@@ -127,6 +129,41 @@ def test_reading_in_order_takes_few_requests_and_no_block_twice(guest_with, chun
     assert cost.writes == 0
 
 
+@both_queues
+def test_a_whole_file_takes_four_requests_and_a_short_one_takes_one(guest_with, queue):
+    """The direct blocks, the indirect block, a first window, and all the rest."""
+    long, short = 250 * BSIZE, 9 * BSIZE
+    guest = guest_with(files_of("tape", 6, long) | files_of("memo", 6, short), queue=queue)
+    guest.do("read tape 6 1 1", "read memo 6 1 1", "bctl drop", "read memo 1 1 1")  # the inodes
+    assert guest.cost(f"read tape 6 {long} 4096").reads <= 6 * 4
+    assert guest.cost(f"read memo 6 {short} 3000").reads == 6
+
+
+def test_a_reader_that_stops_early_wastes_a_bounded_share(guest_with):
+    guest = guest_with(files_of("tape", 4, 250 * BSIZE))
+    assert guest.cost(f"read tape 4 {2 * BSIZE} {2 * BSIZE}").blocks_read <= 4 * 8 + LOOKUP
+    guest.do("bctl drop")
+    assert guest.cost(f"read tape 4 {10 * BSIZE} 1024").blocks_read <= 4 * 81 + LOOKUP
+
+
+def test_read_ahead_begins_where_the_cached_part_of_a_file_ends(guest_with):
+    size = 250 * BSIZE
+    guest = guest_with(files_of("tape", 1, size))
+    guest.do("bctl readahead 0", f"read tape 1 {100 * BSIZE} 1024", "bctl readahead 256")
+    cost = guest.cost(f"read tape 1 {size} 1024")
+    assert (cost.reads, cost.blocks_read) == (1, 150)
+
+
+def test_the_inodes_of_many_files_share_requests(guest_with):
+    """500 inodes fill 32 blocks. Each file also has a block of its own to be read."""
+    guest = guest_with()
+    created = guest.cost("write blank 500 1 1")
+    guest.do("sync", "sync", "bctl drop")
+    opened = guest.cost("read blank 500 1 1")
+    entries = ceil(500 / 64)
+    assert created.reads <= LOOKUP + 6 and opened.reads <= 500 + entries + LOOKUP + 6
+
+
 @both_pools
 @pytest.mark.parametrize("count, chunk", [(2, BSIZE), (3, 777), (5, 2500)])
 def test_files_read_in_turn_each_get_read_ahead(guest_with, count, chunk, nbuf):
@@ -144,7 +181,7 @@ def test_random_reads_fetch_little_more_than_they_ask_for(guest_with, blocks, nb
     guest = guest_with(files_of("table", count, size), nbuf)
     asked = count * 240 // 4
     cost = guest.cost(f"hop table {count} {size} {blocks * BSIZE}")
-    assert asked <= cost.blocks_read <= 1.2 * asked
+    assert asked <= cost.blocks_read <= (1.2 if nbuf else 1.1) * asked
 
 
 @both_pools
@@ -196,6 +233,26 @@ def test_new_files_are_written_once_and_never_read(guest_with, chunk, nbuf):
     assert cost.blocks_written <= 1.1 * count * blocks_in(size)
     assert cost.writes <= count * most_writes(blocks_in(size), nbuf) + COMMIT
     assert [extents(guest.machine.image, f"fresh{n}") for n in range(count)] == [1] * count
+
+
+@both_queues
+def test_new_files_go_to_the_disk_as_one_run_with_their_indirect_blocks(guest_with, queue):
+    count, size = 7, 250 * BSIZE
+    guest = guest_with(queue=queue)
+    cost = guest.cost(f"write fresh {count} {size} 4096", "sync")
+    assert cost.writes == ceil(count * blocks_in(size) / WINDOW) + 2  # the log, and its header
+    assert [name for name in files_of("fresh", count, size) if guest.machine.image.inode(
+        name).indirect in guest.machine.image.logged_blocks()] == []
+    guest.assert_on_disk(files_of("fresh", count, size))
+
+
+@both_queues
+def test_files_that_grow_side_by_side_take_two_requests_each(guest_with, queue):
+    count, size = 4, 260 * BSIZE
+    guest = guest_with(queue=queue)
+    cost = guest.cost(f"append diary {count} {size} {2 * BSIZE}", "sync")
+    assert cost.writes <= 2 * count + 2
+    assert max(extents(guest.machine.image, f"diary{n}") for n in range(count)) == 2
 
 
 @both_pools

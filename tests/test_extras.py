@@ -6,7 +6,8 @@ from harness import BUILD, Image, Result
 
 XV6_HAS = ["README", "cat", "echo", "grep", "init", "kill", "ln", "ls", "mkdir", "rm", "sh", "sync",
            "wc"]
-EXTRAS = ["bctl", "bdump", "bstat", "cp", "dd", "halt", "load", "mount", "sleep", "umount"]
+EXTRAS = ["bctl", "bdump", "bstat", "cp", "dd", "halt", "load", "lockstat", "mount", "sleep",
+          "umount"]
 COPY, COPIED = "if=/README of=/copy bs=5 count=1", "5 bytes copied\n"
 
 CALLER = """\

@@ -3,6 +3,7 @@
 
 #include "kernel/bstat.h"
 #include "user/bio6.h"
+#include "user/lib/run.h"
 
 #define AT(member) offsetof(struct bstat, member)
 
@@ -49,20 +50,6 @@ static void sample(struct bstat *counters)
     die_errno("cannot read the counters");
 }
 
-static int run(char **argv)
-{
-  int status;
-
-  int pid = fork();
-  if (pid < 0)
-    die_errno("fork");
-  if (pid == 0)
-    exec_command(argv);
-  if (wait(&status) < 0)
-    die_errno("wait");
-  return status;
-}
-
 int main(int argc, char **argv)
 {
   static struct bstat before, after;
@@ -70,7 +57,7 @@ int main(int argc, char **argv)
 
   if (argc > 1) {
     sample(&before);
-    status = run(argv + 1);
+    status = run_command(argv + 1);
   }
   sample(&after);
   for (const struct field *field = fields; field < fields + LENGTH(fields); field++) {

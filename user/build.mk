@@ -6,7 +6,7 @@ GUEST_TESTS := $(patsubst user/tests/%.c,build/user/tests/_%,$(wildcard user/tes
 
 # The commands that xv6 lacks stay out of the disk's root (see kernel/extras.h). mkfs knows
 # them by the folder that they come from.
-EXTRA_NAMES := bctl bdump bstat cp dd halt load mount sleep umount
+EXTRA_NAMES := bctl bdump bstat cp dd halt load lockstat mount sleep umount
 ROOT_PROGRAMS := $(filter-out $(EXTRA_NAMES:%=build/user/_%),$(STRIPPED_PROGRAMS))
 EXTRA_PROGRAMS := $(subst /_,/.bio6/_,$(filter-out $(ROOT_PROGRAMS),$(STRIPPED_PROGRAMS)))
 USER_PROGRAMS := $(STRIPPED_PROGRAMS) $(EXTRA_PROGRAMS)

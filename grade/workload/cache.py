@@ -64,7 +64,7 @@ class Cache:
         self.broken: set[Block] = set()
         self.stopped = self.has_flusher = False
         self.now = 0
-        self.knobs = {"dirty": 60, "batch": 500, "age": 5, "merge": 128}
+        self.knobs = {"dirty": 60, "batch": 500, "age": 5, "merge": 254}
         self.counts = Counter(dict.fromkeys(COUNTERS, 0))
         self.effects = Effects()
 

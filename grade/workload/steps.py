@@ -11,7 +11,7 @@ Block = tuple[int, int]  # a device, and a block's number on it
 DEVICES = 8
 DISK_BLOCKS = 1 << 28
 DEFAULT_POOL = 8192  # the kernel's, with 128 MiB
-MOST_AHEAD = 128  # that the kernel asks for
+MOST_AHEAD = 128  # in most lists; the kernel asks for up to twice as many
 LONGEST_LIST = 1024
 MOST_WAITERS = 48
 

@@ -56,7 +56,7 @@ struct proc {
   struct file *files[NOFILE];
   struct inode *cwd;
   char name[16];
-};
+} OWN_CACHE_LINE;
 
 // The thread that is running this code. Preemption cannot make it stale.
 register struct proc *current __asm__("tp");

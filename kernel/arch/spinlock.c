@@ -1,5 +1,6 @@
 #include "arch/spinlock.h"
 #include "arch/current.h"
+#include "arch/lockcount.h"
 
 bool holding(const struct spinlock *lock)
 {
@@ -23,13 +24,15 @@ void acquire(struct spinlock *lock)
   if (holding(lock))
     panic("spinlock \"%s\" acquired twice", lock->name);
 
-  while (!try_acquire(lock))
+  bool contended = false;
+  for (; !try_acquire(lock); contended = true)
     while (__atomic_load_n(&lock->holder, __ATOMIC_RELAXED))
       ; // waiting by reading leaves the holder's cache line in peace
 
   lock->outer = current->held;
   current->held = lock;
   current->held_name = lock->name;
+  count_lock(lock->name, contended);
 }
 
 void release(struct spinlock *lock)

@@ -7,11 +7,11 @@ void (*bwatcher)(enum event_kind kind, uint dev, uint blkno, const struct buf *b
 static struct knob {
   int value, least, most;
 } knobs[] = {
-    [BCTL_DIRTY] = {60, 1, 100},      //
-    [BCTL_BATCH] = {500, 1, 100000},  //
-    [BCTL_AGE] = {5, 0, 3600},        //
-    [BCTL_READAHEAD] = {128, 0, 128}, //
-    [BCTL_MERGE] = {128, 1, 128},
+    [BCTL_DIRTY] = {60, 1, 100},
+    [BCTL_BATCH] = {500, 1, 100000},
+    [BCTL_AGE] = {5, 0, 3600},
+    [BCTL_READAHEAD] = {BCTL_MOST_AHEAD, 0, BCTL_MOST_AHEAD},
+    [BCTL_MERGE] = {BCTL_MOST_MERGED, 1, BCTL_MOST_MERGED},
 };
 
 // Needs no lock: any value that a knob has had is safe to use.

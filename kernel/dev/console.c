@@ -34,7 +34,7 @@ static struct {
   bool overflowed; // the rest of a paste is being dropped
   uint dropped_at; // ... and the tick of its latest byte
   bool (*special)(int key);
-} console = {.lock = {.name = "console"}};
+} console = {.turn = {.name = "console reader"}, .lock = {.name = "console"}};
 
 // The last byte of the line being edited, or -1.
 static int last_typed(void)

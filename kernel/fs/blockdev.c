@@ -13,7 +13,7 @@ static struct blockdev {
   uint opens;
   int unreported;  // a failure that nobody was there to hear of; atomic
   uint written_at; // the first write since the last sync, or 0; atomic
-} disks[NDEV];
+} disks[NDEV] = {[0 ... NDEV - 1] = {.lock = {.name = "disk as a file"}}};
 
 static struct blockdev *lock_disk(uint dev)
 {

@@ -32,12 +32,47 @@ int bmap(struct inode *ip, uint index, uint count, uint *blocks)
 }
 
 // A file whose next block has been taken is growing beside another, so it asks for room
-// in proportion to its size. A file's first block asks for none, which packs small files.
+// in proportion to its size, or on a roomy disk for all that it could need. A file's
+// first block asks for none, which packs small files.
 static uint room_to_grow(const struct inode *ip, uint index)
 {
   if (index == 0 || ip->d.type == T_DIR)
     return 0;
-  return MIN(MAX(3 * index, 16), MAXFILE - index);
+  uint spare = count_free_blocks(ip->vol) / 32;
+  return MIN(MAX(MAX(3 * index, 16), spare), MAXFILE - index);
+}
+
+// Nothing on the disk points to a new indirect block until the commit, so until then it
+// can be written as the file's data is, and in the same request. In a small pool it would
+// be written again and again, so there it joins the transaction like any other.
+static void start_list(struct op *op, uint indirect)
+{
+  if (!journal_pool_is_large()) {
+    op_pin_new(op, indirect);
+    return;
+  }
+  mark_fresh(op->vol, indirect);
+  struct buf *bp = getblk(op->vol->dev, indirect);
+  memset(bp->data, 0, BSIZE);
+  bdwrite(bp);
+}
+
+// Gets an indirect block's buffer, to be changed. Once it has succeeded in an operation,
+// it can fail only if the disk does.
+static int get_list(struct op *op, uint indirect, struct buf **result)
+{
+  if (!is_fresh(op->vol, indirect))
+    return op_pin(op, indirect, result);
+  *result = bread(op->vol->dev, indirect);
+  return *result ? 0 : -EIO;
+}
+
+static void put_list(struct buf *bp)
+{
+  if (bp->flags & B_LOCKED)
+    brelse(bp);
+  else
+    bdwrite(bp);
 }
 
 // Fills in one of the inode's own pointers, the indirect one included.
@@ -52,7 +87,7 @@ static int grow_inode(struct op *op, struct inode *ip, uint slot)
   if (error)
     return error;
   if (slot == NDIRECT)
-    op_pin_new(op, addrs[NDIRECT]);
+    start_list(op, addrs[NDIRECT]);
   iupdate(op, ip);
   return ALLOCATED;
 }
@@ -62,7 +97,7 @@ static int grow_indirect(struct op *op, struct inode *ip, uint index, uint *blkn
   uint indirect = ip->d.addrs[NDIRECT], slot = index - NDIRECT;
   struct buf *bp;
 
-  int error = is_data_block(ip->vol, indirect) ? op_pin(op, indirect, &bp) : -EUCLEAN;
+  int error = is_data_block(ip->vol, indirect) ? get_list(op, indirect, &bp) : -EUCLEAN;
   if (error)
     return error;
   const uint *list = (const uint *)bp->data;
@@ -75,9 +110,13 @@ static int grow_indirect(struct op *op, struct inode *ip, uint index, uint *blkn
   error = balloc(op, previous, room_to_grow(ip, index), blkno);
   if (error)
     return error;
-  bp = op_buffer(op, indirect);
+  error = get_list(op, indirect, &bp);
+  if (error) {
+    bfree(op, *blkno);
+    return error;
+  }
   ((uint *)bp->data)[slot] = *blkno;
-  brelse(bp);
+  put_list(bp);
   return ALLOCATED;
 }
 
@@ -117,18 +156,24 @@ static int free_list(struct op *op, uint *list, uint keep, uint count)
   return 0;
 }
 
-// Works on a copy, since bfree needs a buffer of its own.
-static int free_indirect(struct op *op, uint indirect, uint keep)
+// Works on a copy of the indirect block, since bfree needs a buffer of its own.
+static int free_indirect(struct op *op, uint indirect, uint *list, uint keep)
 {
-  uint list[NINDIRECT];
-  struct buf *bp = op_buffer(op, indirect);
-  memcpy(list, bp->data, BSIZE);
-  brelse(bp);
-
   int error = free_list(op, list, keep, NINDIRECT);
-  bp = op_buffer(op, indirect);
+  struct buf *bp = getblk(op->vol->dev, indirect);
   memcpy(bp->data, list, BSIZE);
-  brelse(bp);
+  put_list(bp);
+  return error;
+}
+
+static int copy_list(struct op *op, uint indirect, uint *list)
+{
+  struct buf *bp;
+  int error = get_list(op, indirect, &bp);
+  if (!error) {
+    memcpy(list, bp->data, BSIZE);
+    brelse(bp);
+  }
   return error;
 }
 
@@ -136,13 +181,13 @@ static int free_indirect(struct op *op, uint indirect, uint keep)
 // someone may write to the file again.
 static int truncate_step(struct op *op, struct inode *ip, bool *begun)
 {
-  uint indirect = ip->d.addrs[NDIRECT];
+  uint indirect = ip->d.addrs[NDIRECT], list[NINDIRECT];
   bool has_list =
       is_data_block(ip->vol, indirect) && !bitset_has(&ip->vol->shared, indirect);
 
   int error = ipin(op, ip);
   if (!error && has_list)
-    error = op_pin(op, indirect, NULL);
+    error = copy_list(op, indirect, list);
   if (error)
     return error;
   if (!*begun)
@@ -151,7 +196,7 @@ static int truncate_step(struct op *op, struct inode *ip, bool *begun)
 
   uint keep = DIV_ROUND_UP(ip->d.size, BSIZE);
   if (has_list)
-    error = free_indirect(op, indirect, keep > NDIRECT ? keep - NDIRECT : 0);
+    error = free_indirect(op, indirect, list, keep > NDIRECT ? keep - NDIRECT : 0);
   if (!error)
     error = free_list(op, ip->d.addrs, keep, NDIRECT + 1);
   iupdate(op, ip);

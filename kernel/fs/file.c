@@ -1,4 +1,5 @@
 #include "fs/file.h"
+#include "arch/current.h"
 #include "dev/console.h"
 #include "fcntl.h"
 #include "fs/blockdev.h"
@@ -6,28 +7,27 @@
 #include "fs/mount.h"
 #include "fs/path.h"
 #include "fs/pipe.h"
+#include "lib/string.h"
 #include "param.h"
 
 // One for every descriptor, so the table cannot run out.
-static struct {
-  struct spinlock lock;
-  struct file files[NPROC * NOFILE];
-  struct file *free;
-  uint used; // files[used] and up have never been open
-  uint open;
-} table = {.lock = {.name = "files"}};
+static struct file files[NPROC * NOFILE];
 
+// Each hart looks in its own part of the table first, so that no two meet here.
 static struct file *file_alloc(enum file_kind kind, bool readable, bool writable)
 {
-  acquire(&table.lock);
-  assert(table.open < LENGTH(table.files));
-  struct file *file = table.free ? table.free : &table.files[table.used++];
-  table.free = file->next_free;
-  table.open++;
-  release(&table.lock);
+  uint at = current->hart * (LENGTH(files) / NCPU);
+  while (__atomic_load_n(&files[at].taken, __ATOMIC_RELAXED) ||
+         __atomic_exchange_n(&files[at].taken, 1, __ATOMIC_ACQUIRE))
+    at = (at + 1) % LENGTH(files);
 
-  *file =
-      (struct file){.refs = 1, .kind = kind, .readable = readable, .writable = writable};
+  struct file *file = &files[at];
+  memset(file, 0, offsetof(struct file, taken));
+  file->refs = 1;
+  file->kind = kind;
+  file->readable = readable;
+  file->writable = writable;
+  file->turn.name = "open file";
   return file;
 }
 
@@ -126,12 +126,7 @@ void file_close(struct file *file)
     blockdev_close(file->inode->d.minor);
   if (file->inode)
     iput(file->inode);
-
-  acquire(&table.lock);
-  file->next_free = table.free;
-  table.free = file;
-  table.open--;
-  release(&table.lock);
+  __atomic_store_n(&file->taken, 0, __ATOMIC_RELEASE);
 }
 
 static int use_disk(struct file *file, struct uio *uio,
@@ -206,8 +201,10 @@ int file_seek(struct file *file, int distance, int origin)
   long size = size_of(file), origins[] = {0, file->offset, size};
   long offset = origins[origin] + distance;
   bool inside = offset >= 0 && offset <= size;
-  if (inside)
+  if (inside) {
     file->offset = offset;
+    file->readahead.has_moved |= origin != SEEK_CUR || distance != 0;
+  }
   iunlock(file->inode);
   mutex_unlock(&file->turn);
   return inside ? (int)offset : -EINVAL;
@@ -250,5 +247,8 @@ int file_stat(struct file *file, struct stat *stat)
 
 uint count_open_files(void)
 {
-  return __atomic_load_n(&table.open, __ATOMIC_RELAXED);
+  uint count = 0;
+  for (const struct file *file = files; file < files + LENGTH(files); file++)
+    count += __atomic_load_n(&file->taken, __ATOMIC_RELAXED);
+  return count;
 }

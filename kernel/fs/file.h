@@ -18,8 +18,8 @@ struct file {
   uint offset;
   struct readahead readahead;
 
-  struct file *next_free;
-};
+  uint taken; // changed atomically. It comes last, since file_alloc clears the rest
+} OWN_CACHE_LINE;
 
 // These make a file with one reference. The caller has a free descriptor for each.
 int file_open(const char *path, int flags, struct file **result);

@@ -8,6 +8,8 @@
 #define NTABLE (NPROC * (NOFILE + 4) + 2 * NDEV)
 #define NQUEUE 509
 
+#define MAX_AHEAD 16 // blocks of inodes
+
 static struct {
   struct spinlock lock;
   struct inode inodes[NTABLE];
@@ -21,6 +23,7 @@ void inode_init(void)
   for (int i = 0; i < NQUEUE; i++)
     list_init(&table.queues[i]);
   for (struct inode *ip = table.inodes; ip < table.inodes + NTABLE; ip++) {
+    ip->lock.name = "inode";
     list_init(&ip->hash);
     list_init(&ip->idle);
     list_push_tail(&table.idle, &ip->idle);
@@ -99,9 +102,24 @@ bool dinode_sound(const struct dinode *d)
          (d->type != T_DIR || d->size % sizeof(struct dirent) == 0);
 }
 
+// A process that goes through many files mostly meets their inodes in order. So a miss
+// that follows several blocks which are in the pool reads as many again.
+static struct buf *read_table(struct volume *vol, uint blkno)
+{
+  uint start = vol->sb.inodestart, end = start + DIV_ROUND_UP(vol->sb.ninodes, IPB);
+  uint ahead[MAX_AHEAD], count = 0;
+
+  if (!incore(vol->dev, blkno)) {
+    uint most = MIN(MIN(blkno - start, end - blkno - 1), readahead_window() / 16);
+    for (; count < MIN(most, MAX_AHEAD) && incore(vol->dev, blkno - count - 1); count++)
+      ahead[count] = blkno + count + 1;
+  }
+  return volume_read(vol, blkno, ahead, count > 1 ? count : 0);
+}
+
 static int read_inode(struct inode *ip)
 {
-  struct buf *bp = volume_read(ip->vol, block_of(ip), NULL, 0);
+  struct buf *bp = read_table(ip->vol, block_of(ip));
   if (!bp)
     return -EIO;
   struct dinode *d = &ip->d;
@@ -167,6 +185,10 @@ int ialloc(struct op *op, short type, struct inode **result)
   if (!ip)
     return -ENFILE;
 
+  // Only a block's first inode is likely to find it absent. ipin reports any failure.
+  struct buf *bp = inum % IPB == 0 ? read_table(vol, block_of(ip)) : NULL;
+  if (bp)
+    brelse(bp);
   int error = ipin(op, ip);
   if (error) {
     give_back(ip);

@@ -20,7 +20,7 @@ struct inode {
   struct mutex lock;
   bool loaded;
   struct dinode d;
-};
+} OWN_CACHE_LINE;
 
 static inline void ilock(struct inode *ip)
 {
@@ -84,6 +84,9 @@ struct readahead {
   uint start, next; // its latest run of sequential reading, in bytes
   uint promised;    // it will certainly read on to this offset
   uint fetched;     // reads of the file blocks below this have been started
+  uint half_way;    // ... and it needs no more until it is at this one
+  bool has_moved;   // it has set its offset
+  bool has_missed;  // it has wanted a block that was not in the pool
   bool streaming;   // the run is long enough to bet on
   bool has_share;   // it is counted among those who share the pool
 };

@@ -10,7 +10,7 @@
 
 struct volume volumes[NDEV];
 
-static struct mutex mount_lock; // one mount or umount at a time
+static struct mutex mount_lock = {.name = "mount"}; // one mount or umount at a time
 
 static bool reserve_memory(struct volume *vol, uint blocks)
 {
@@ -26,7 +26,9 @@ static bool reserve_memory(struct volume *vol, uint blocks)
 void mount_init(void)
 {
   for (uint dev = 0; dev < NDEV; dev++) {
-    volumes[dev] = (struct volume){.dev = dev, .alloc_lock = {.name = "free space"}};
+    volumes[dev] = (struct volume){.dev = dev,
+                                   .unlink_lock = {.name = "unlink"},
+                                   .alloc_lock = {.name = "free space"}};
     if (disk_blocks(dev) > 0)
       reserve_memory(&volumes[dev], disk_blocks(dev));
   }

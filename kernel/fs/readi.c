@@ -1,15 +1,22 @@
 // Reading a file, and guessing what will be read next.
 //
-// The blocks that one call asks for are fetched together. Once a reader has gone through
-// a few blocks in order, it also gets a window beyond them, twice as long as its run so
-// far. It is topped up when half is used, so the disk works while the reader does.
+// The blocks that one call asks for are fetched together. A reader that goes in order
+// also gets a window beyond them, in proportion to its run so far. It is topped up when
+// half is used, so the disk works while the reader does.
+//
+// A disk charges mostly by the request, so it pays to open the window in a few large
+// steps. That is a safe bet on a reader that began at the start and has never moved its
+// offset. Any other may be reading at random, and must first show a habit.
 #include "fs/inode.h"
 #include "fs/log.h"
 
 #define MIN_RUN      2  // blocks read in order, before it looks like a habit
 #define MAP_AT_ONCE  16 // blocks, to spare the indirect block a bread for each
 #define SMALL_WINDOW 8
-#define MAX_WINDOW   128 // the most that BCTL_READAHEAD allows
+
+// How many times its run a reader may have fetched: on its first call, on later ones,
+// and if it did not come straight from the start.
+enum { FIRST_BET = 4, SAFE_BET = 8, WARY_BET = 3 };
 
 static uint pool_size, nreaders;
 
@@ -41,6 +48,21 @@ uint readahead_window(void)
   return share > 2 ? MIN(limit, (share - 2) / 2) : 0;
 }
 
+static bool is_from_the_start(const struct readahead *ra)
+{
+  return ra->start == 0 && !ra->has_moved;
+}
+
+// Where the window of a streaming reader ends, if it is at file block `index`. Others may
+// soon want their share of the pool, so no safe bet stakes more than a sixteenth of it.
+static uint bet(const struct readahead *ra, uint index)
+{
+  uint first = ra->start / BSIZE, wary = first + 1 + WARY_BET * (index - first);
+  uint safe = DIV_ROUND_UP(ra->promised, BSIZE) * (ra->next == 0 ? FIRST_BET : SAFE_BET);
+
+  return is_from_the_start(ra) ? MAX(wary, MIN(safe, index + 1 + pool_size / 16)) : wary;
+}
+
 // The reader is at file block `index`, and should have all below the result on its way.
 static uint horizon(const struct inode *ip, const struct readahead *ra, uint index)
 {
@@ -48,13 +70,16 @@ static uint horizon(const struct inode *ip, const struct readahead *ra, uint ind
 
   // One call that outgrows the window has used up the reader's share already.
   if (ra->streaming && ra->promised - ra->next <= window * BSIZE)
-    wanted = MAX(wanted, index + 1 + 2 * (index - ra->start / BSIZE));
+    wanted = MAX(wanted, bet(ra, index));
   return MIN(MIN(wanted, index + 1 + window), DIV_ROUND_UP(ip->d.size, BSIZE));
 }
 
 // Lists the disk blocks to read ahead now, if any. A failure here only shortens the list.
 static uint plan(struct inode *ip, struct readahead *ra, uint index, uint *ahead)
 {
+  // A window that is still opening would otherwise grow by many small requests.
+  if (index < ra->half_way)
+    return 0;
   uint from = MAX(ra->fetched, index + 1), to = horizon(ip, ra, index);
   uint have = from - (index + 1), want = to - (index + 1);
   if (have >= want || have > want / 2)
@@ -73,6 +98,7 @@ static uint plan(struct inode *ip, struct readahead *ra, uint index, uint *ahead
   int found = from < to ? bmap(ip, from, to - from, ahead + count) : 0;
   found = MAX(found, 0);
   ra->fetched = from + found;
+  ra->half_way = (index + ra->fetched) / 2;
   return count + found;
 }
 
@@ -80,12 +106,17 @@ static uint plan(struct inode *ip, struct readahead *ra, uint index, uint *ahead
 static int read_block(struct inode *ip, struct readahead *ra, uint offset, uint blkno,
                       struct uio *to)
 {
-  uint index = offset / BSIZE, ahead[MAX_WINDOW + 1];
+  uint index = offset / BSIZE, ahead[BCTL_MOST_AHEAD + 1];
 
-  // breada gives up when clean buffers are short. Then ask for the window again.
-  if (ra->streaming && index < ra->fetched && !incore(ip->vol->dev, blkno))
-    ra->fetched = index;
-  struct buf *bp = volume_read(ip->vol, blkno, ahead, plan(ip, ra, index, ahead));
+  // Read-ahead begins at a miss, so a file that is in the pool pays nothing for it. A
+  // later miss means that breada gave up for want of clean buffers: ask again.
+  bool reads_on = ra->streaming || ra->promised > (index + 1) * BSIZE;
+  if (reads_on && !incore(ip->vol->dev, blkno)) {
+    ra->has_missed = true;
+    ra->fetched = ra->half_way = index;
+  }
+  uint listed = ra->has_missed ? plan(ip, ra, index, ahead) : 0;
+  struct buf *bp = volume_read(ip->vol, blkno, ahead, listed);
   if (!bp)
     return -EIO;
   uint count = MIN(MIN(to->count, ip->d.size - offset), BSIZE - offset % BSIZE);
@@ -98,10 +129,12 @@ static void begin_read(struct readahead *ra, uint offset, uint end, uint size)
 {
   if (offset != ra->next) {
     ra->start = ra->next = offset;
-    ra->promised = ra->fetched = 0;
+    ra->promised = ra->fetched = ra->half_way = 0;
   }
   ra->promised = MAX(ra->promised, end);
-  ra->streaming = offset - ra->start >= MIN_RUN * BSIZE && end < size;
+  bool habit =
+      is_from_the_start(ra) ? end > BSIZE : offset - ra->start >= MIN_RUN * BSIZE;
+  ra->streaming = habit && end < size;
   set_share(ra, end < size);
 }
 

@@ -12,6 +12,10 @@
 #define DIV_ROUND_UP(n, by) (((n) + (by)-1) / (by))
 #define LENGTH(array)       (sizeof(array) / sizeof((array)[0]))
 
+// For what one hart keeps changing. If another's data shared its line of the processor's
+// cache, that line would go back and forth between them as if it were a contended lock.
+#define OWN_CACHE_LINE __attribute__((aligned(64)))
+
 // The kernel defines these in arch/. The simulator and the replayer have their own.
 void printf(const char *format, ...) __attribute__((format(__printf__, 1, 2)));
 

@@ -1,4 +1,5 @@
 #include "proc/mutex.h"
+#include "arch/lockcount.h"
 #include "proc/sched.h"
 #include "proc/sleep.h"
 
@@ -107,7 +108,9 @@ static int lock(struct mutex *mutex, bool killable)
 {
   if (current->held)
     panic("mutex_lock may sleep, while holding spinlock \"%s\"", current->held->name);
-  return try_lock(mutex) ? 0 : contend(mutex, killable);
+  bool contended = !try_lock(mutex);
+  count_lock(mutex->name, contended);
+  return contended ? contend(mutex, killable) : 0;
 }
 
 void mutex_lock(struct mutex *mutex)

@@ -15,6 +15,8 @@ struct mutex {
   // Guarded by proc_lock.
   struct proc *first; // in line; the others follow by their `behind`
   uint overtakes;     // of that thread
+
+  const char *name; // for lockstat; it may be NULL
 };
 
 void mutex_lock(struct mutex *mutex);

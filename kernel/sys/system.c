@@ -1,4 +1,5 @@
 // The calls that concern the whole system.
+#include "arch/lockcount.h"
 #include "arch/machine.h"
 #include "bio/inspect.h"
 #include "fs/balloc.h"
@@ -46,8 +47,19 @@ long sys_bstat(const struct args *args)
   return report(args, &stats, sizeof stats);
 }
 
+static long report_locks(const struct args *args)
+{
+  struct lockstat totals[LOCK_NAMES];
+  int names = lockcount_totals(totals), count = MIN(names, (int)args->a1);
+  if (count < 0)
+    return -EINVAL;
+  return copy_to_user(args->a2, totals, count * sizeof *totals) < 0 ? -EFAULT : count;
+}
+
 long sys_bctl(const struct args *args)
 {
+  if ((int)args->a0 == BCTL_LOCKSTAT)
+    return report_locks(args);
   if ((int)args->a0 == BCTL_DROP)
     return bdrop(NODEV);
   if ((int)args->a0 >= BCTL_BLOCKSIZE(0) && (int)args->a0 < BCTL_BLOCKSIZE(NDEV))

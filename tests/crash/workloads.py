@@ -205,10 +205,12 @@ def reuse_directory_block(guest: Guest, random: Random) -> None:
         reuse_as_data(guest, "/d", guest.image.blocks_of("/d")[0], sync_first)
 
 
-@workload(Layout({"filler": DIRECT + BSIZE}, free=NDIRECT + 6, log=128))
+@workload(Layout({"filler": DIRECT + BSIZE}, free=NDIRECT + 7, log=128))
 def reuse_indirect_block(guest: Guest, random: Random) -> None:
     for sync_first in random.sample([True, False], 2):
         guest.put("/a", DIRECT + some_bytes(random))
+        guest.do("sync")
+        guest.append("/a", BSIZE)  # only a change to an old indirect block is sure to be logged
         guest.do("sync")
         reuse_as_data(guest, "/a", guest.image.inode("/a").indirect, sync_first)
         guest.append("/filler", DIRECT + BSIZE)  # so it has its own indirect block again
