@@ -75,3 +75,12 @@ def test_a_bad_option_is_explained(tree, option, complaint):
     result = tree.make("bench", "ONLY=boot", option)
     assert result.status != 0
     assert complaint in result.output
+
+
+@pytest.mark.soak
+def test_readers_are_measured_on_both_caches_and_never_reach_the_disk(tree):
+    _, rows = bench(tree, "rereads rereads-sharded")
+    assert [(row["workload"], row["setting"], row["read"]) for row in rows] == [
+        (name, setting, "0") for name in ("rereads", "rereads-sharded")
+        for setting in ("1 reader", "2 readers")]
+    assert [row["rate/first"] for row in rows[::2]] == ["1.00", "1.00"]

@@ -40,6 +40,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bench", usage="make bench [ONLY=words] [RUNS=3] [XV6_DIR=folder]")
     parser.add_argument("--kernel", type=Path, default=KERNEL)
+    parser.add_argument("--sharded", type=lambda path: System("sharded", Path(path)))
     parser.add_argument("--only", type=selection, default="")
     parser.add_argument("--runs", type=run_count, default=3)
     parser.add_argument("--xv6-dir", type=stock_xv6, dest="xv6")
@@ -50,8 +51,9 @@ def run_and_print(bench: Bench, chosen: list[sections.Section]) -> Results:
     results: Results = []
     print(table.preamble(bench.runs), flush=True)
     for section in chosen:
-        results.append((section, bench.run(section)))
-        print(table.markdown(*results[-1]), flush=True)
+        if rows := bench.run(section):
+            results.append((section, rows))
+            print(table.markdown(section, rows), flush=True)
     return results
 
 
@@ -66,7 +68,7 @@ def save(results: Results, runs: int) -> None:
 def main() -> None:
     options = parse_options()
     shutil.rmtree(OUTPUT, ignore_errors=True)  # old figures must not pass for a failed run's
-    bench = Bench(System("bio6", options.kernel), options.xv6, options.runs)
+    bench = Bench(System("bio6", options.kernel), options.sharded, options.xv6, options.runs)
     try:
         save(run_and_print(bench, options.only), options.runs)
     except Failed as error:

@@ -36,6 +36,7 @@ class Case:
     inodes: int | None = None
     from_power_on: bool = False  # booting and mounting are measured too
     count_instructions: bool = False
+    sharded: bool = False  # it runs on that design, in place of the cache that is measured
 
 
 @dataclass(frozen=True)

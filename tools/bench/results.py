@@ -26,6 +26,11 @@ class Result:
     def speedup(self) -> float | None:
         return self.xv6.microseconds / self.bio6.microseconds if self.xv6 else None
 
+    @property
+    def mib_a_second(self) -> float | None:
+        mib = self.row.case.workload.bytes_reread / 2**20
+        return mib / (self.bio6.microseconds / 1e6) if mib else None
+
     def per_random_read(self, total: int) -> float | None:
         reads = self.row.case.workload.random_reads
         return total / reads if reads else None
@@ -35,15 +40,18 @@ Results = list[tuple[Section, list[Result]]]
 
 
 class Bench:
-    def __init__(self, bio6: System, xv6: System | None, runs: int) -> None:
-        self.bio6, self.xv6, self.runs = bio6, xv6, runs
+    def __init__(self, bio6: System, sharded: System | None, xv6: System | None,
+                 runs: int) -> None:
+        self.bio6, self.sharded, self.xv6, self.runs = bio6, sharded, xv6, runs
         self._samples: dict[tuple[System, Case], list[Cost]] = {}  # sections share some cases
 
     def run(self, section: Section) -> list[Result]:
-        return [self._run_row(row, section.beside_xv6) for row in section.rows]
+        """A handout has no other design, and so leaves out the rows of `sharded`."""
+        return [self._run_row(row, system, section.beside_xv6) for row in section.rows
+                if (system := self.sharded if row.case.sharded else self.bio6)]
 
-    def _run_row(self, row: Row, beside_xv6: bool) -> Result:
-        entrants = [(self.bio6, row.case)]
+    def _run_row(self, row: Row, bio6: System, beside_xv6: bool) -> Result:
+        entrants = [(bio6, row.case)]
         if self.xv6 and beside_xv6 and row.case.workload.runs_on_xv6:
             entrants.append((self.xv6, replace(row.case, nbuf=None)))  # its pool is fixed
         # They take turns, so that a busy moment on the host slows both.

@@ -32,6 +32,9 @@ WITHOUT = {"no read-ahead": (BCTL_READAHEAD, 0), "no delayed writes": (BCTL_AGE,
 
 RIVALS = {"alone": (), "3 fsync loops": ("syncers 3",), "a rereader": (f"rereader {16 * w.KIB}",)}
 
+# One kind keeps its file open. The other opens it again for each pass, as most programs do.
+READERS = [("rereads", "rewinders", 64 * w.KIB), ("reopens", "readers", 8 * w.KIB)]
+
 
 def without_each(workload: w.Workload, *ideas: str) -> list[Row]:
     return [Row(Case(workload), "everything on"),
@@ -41,6 +44,12 @@ def without_each(workload: w.Workload, *ideas: str) -> list[Row]:
 def hit_cost(nbuf: int) -> Row:
     case = Case(w.hits(nbuf), harts=1, nbuf=nbuf, blocks=nbuf + 2048, count_instructions=True)
     return Row(case, f"{nbuf} buffers")
+
+
+def one_and_two_readers(name: str, job: str, size: int, sharded: bool) -> list[Row]:
+    name = f"{name}-sharded" if sharded else name
+    return [Row(Case(w.rereads(name, job, readers, size), sharded=sharded), setting)
+            for readers, setting in ((1, "1 reader"), (2, "2 readers"))]
 
 
 def disk_size(mib: int) -> Row:
@@ -67,6 +76,9 @@ SECTIONS = [
     Section("harts", "Hart count",
             [Row(Case(workload, harts=harts), f"{harts} hart{'s' * (harts > 1)}")
              for workload in (w.HOT_REREADS, w.WRITERS) for harts in (1, 2, 4)]),
+    Section("readers", "Readers of different cached files, on two harts",
+            [row for kind in READERS
+             for sharded in (False, True) for row in one_and_two_readers(*kind, sharded)]),
     Section("rivals", "A small job beside rivals, on one hart",
             [Row(Case(w.chores(*jobs), harts=1), setting) for setting, jobs in RIVALS.items()]),
     Section("hits", "The cost of a hit in a full pool",

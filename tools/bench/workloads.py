@@ -42,6 +42,7 @@ class Workload:
     warm_up: tuple[str, ...] = ()  # jobs that are not measured
     random_reads: int = 0  # each asks for one block
     shows_worst: bool = False  # the longest of its jobs is of interest
+    bytes_reread: int = 0  # by all its processes together, if its throughput is of interest
 
     @property
     def runs_on_xv6(self) -> bool:
@@ -71,6 +72,13 @@ def hits(nbuf: int) -> Workload:
     job = f"random {count // RANDOM_FILES} {12 * KIB} 8"
     return replace(fill, warm_up=(*fill.jobs, f"{job} {reads}"), jobs=(f"{job} {reads}",),
                    random_reads=reads)
+
+
+def rereads(name: str, job: str, readers: int, size: int) -> Workload:
+    """Each reader goes through a cached file of its own, until it has read 256 MiB."""
+    line, each = f"{job} {readers} {size} {4 * KIB}", 256 * KIB * KIB
+    return Workload(name, (f"{line} {each // size}",), inputs=Files(readers, size),
+                    warm_up=(f"{line} 50",), bytes_reread=readers * each)
 
 
 def chores(*rivals: str) -> Workload:

@@ -1,5 +1,5 @@
 // The work that is measured. Jobs read the files in0, in1... and write out0, out1...
-// All but `random`, `syncers` and `bctl` keep to xv6's system calls.
+// All but `random`, `rewinders`, `syncers` and `bctl` keep to xv6's system calls.
 
 #include "tools/bench/guest/jobs.h"
 
@@ -160,6 +160,25 @@ static void read_in_parallel(const int *numbers)
   stream_in_parallel(&reading, numbers);
 }
 
+// As read_in_parallel, but each process opens its file only once.
+static void rewind_in_parallel(const int *numbers)
+{
+  int processes = numbers[0], size = numbers[1], chunk = numbers[2], rounds = numbers[3];
+
+  for (int number = 0; number < processes; number++) {
+    if (!forked_child())
+      continue;
+    struct file file = open_file(&reading, number);
+    for (int round = 0; round < rounds; round++) {
+      require(lseek(file.fd, 0, SEEK_SET) == 0, "lseek");
+      for (int offset = 0; offset < size; offset += chunk)
+        read_chunk(file, offset, chunk);
+    }
+    exit(0);
+  }
+  await_children(processes);
+}
+
 static void write_in_parallel(const int *numbers)
 {
   stream_in_parallel(&writing, numbers);
@@ -262,18 +281,19 @@ static void set_knob(const int *numbers)
 }
 
 static const struct job jobs[] = {
-    {"read", 4, read_files},           // files size chunk together
-    {"write", 4, write_files},         // files size chunk together
-    {"readers", 4, read_in_parallel},  // processes size chunk rounds
-    {"writers", 4, write_in_parallel}, // processes size chunk rounds
-    {"scratch", 2, write_and_delete},  // files size
-    {"tree", 3, fill_directories},     // directories files_each size
-    {"random", 4, read_at_random},     // stride span chunk reads
-    {"spawn", 1, spawn},               // rounds
-    {"syncers", 1, start_syncers},     // processes
-    {"rereader", 1, start_rereader},   // size
-    {"chore", 1, do_chore},            // size
-    {"bctl", 2, set_knob},             // knob value
+    {"read", 4, read_files},              // files size chunk together
+    {"write", 4, write_files},            // files size chunk together
+    {"readers", 4, read_in_parallel},     // processes size chunk rounds
+    {"rewinders", 4, rewind_in_parallel}, // processes size chunk rounds
+    {"writers", 4, write_in_parallel},    // processes size chunk rounds
+    {"scratch", 2, write_and_delete},     // files size
+    {"tree", 3, fill_directories},        // directories files_each size
+    {"random", 4, read_at_random},        // stride span chunk reads
+    {"spawn", 1, spawn},                  // rounds
+    {"syncers", 1, start_syncers},        // processes
+    {"rereader", 1, start_rereader},      // size
+    {"chore", 1, do_chore},               // size
+    {"bctl", 2, set_knob},                // knob value
 };
 
 const struct job *find_job(const char *name)
