@@ -9,6 +9,11 @@ WORKERS ?= $(if $(filter 1 2 3,$(CORES)),$(CORES),4)
 TEST_PYTHON = $(or $(call python-with,test bench browser),$(call python-with,test bench), \
   $(call python-with,test),$(call python-for,score))
 
+# In `make test`, many tests only wait for a slow disk. One more worker uses that time.
+ifeq ($(origin WORKERS)$(WORKERS),file2)
+  test: WORKERS := 3
+endif
+
 # $(call pytest,FOLDER)
 pytest = QEMU=$(call quote,$(QEMU)) TOOLPREFIX=$(TOOLPREFIX) $(TEST_PYTHON) -m pytest \
   $(1) --kernel=$(KERNEL) $(if $(filter-out 1,$(WORKERS)),-n $(WORKERS)) \

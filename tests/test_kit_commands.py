@@ -160,6 +160,8 @@ def gradescope(tmp_path_factory):
     write_autograder(load("getblk"), root / "autograder.zip", seed=77, minutes=20)
     shutil.unpack_archive(root / "autograder.zip", root / "source")
     shutil.copy(root / "source/run_autograder", root)
+    for path in root.glob("source/bio6/grade/sim/scenarios/open-*.txt"):
+        path.unlink()  # they take most of a grading's time
     (root / "run_autograder").chmod(0o755)
     (root / "source/bio6/tools/setup").chmod(0o755)
     return root

@@ -59,7 +59,7 @@ COMMANDS = [
     case("test"), case("soak"), case("grade"),
     case("xv6-test XV6_DIR=peer"), case("grade STAGES=host K=test_figure"),
     case("grade EX=getblk STAGES=host"), case("grade EX=getblk", soak=True),
-    case("grade-class EX=getblk DIR=class STAGES=host", "sandbox"),
+    case("grade-class EX=./mine DIR=class STAGES=host", "sandbox"),
     case("grade-class EX=getblk DIR=class", "sandbox", soak=True),
     case("handout EX=getblk"), case("handout EX=./mine LATER=bflush STAGES=host"),
     case("autograder EX=./mine"), case("exercise NAME=new"),

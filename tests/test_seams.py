@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from harness import ROOT
-from kit.assignment import Assignment
+from kit import Exercise
 from kit.handout import write_files, write_grading_tree
 from kit.versions import edited, solution
 from sim.edits import edited_files, read_edit, write_overlay
@@ -20,13 +20,13 @@ def test_an_edit_and_an_exercise_name_a_seam_as_a_file_of_the_cache(tmp_path, co
     edit = read_edit(tmp_path / "edit.txt")
     assert edited_files(edit) == {"bio/lists.c": RENAMED}
 
-    exercise = Assignment("lists", ["kernel/bio/lists.c"], folder=tmp_path)
+    exercise = Exercise("lists", ["kernel/bio/lists.c"], [], folder=tmp_path)
     assert solution(exercise) == {"kernel/bio/lists.c": LISTS.encode()}
     assert edited(exercise, edit) == {"kernel/bio/lists.c": RENAMED.encode()}
 
 
 def test_grading_rebuilds_what_included_a_replaced_seam(tmp_path):
-    exercise = Assignment("hints", ["kernel/bio/hints.h"], folder=tmp_path)
+    exercise = Exercise("hints", ["kernel/bio/hints.h"], [], folder=tmp_path)
     write_grading_tree(exercise, tmp_path / "tree", solution(exercise))
     assert (tmp_path / "tree/build/sim/common/grade/sim/fiber.c.o").exists()
     assert not (tmp_path / "tree/build/sim/common/grade/sim/calls.c.o").exists()
@@ -48,7 +48,7 @@ def test_the_driver_sees_a_field_that_is_added_to_struct_buf(tree, tmp_path, han
         "- uint size;\n+ uint size, added;\n")
     edit = read_edit(tmp_path / "edit.txt")
     if handout:
-        exercise = Assignment("fields", ["kernel/bio/buf.h"], folder=tmp_path)
+        exercise = Exercise("fields", ["kernel/bio/buf.h"], [], folder=tmp_path)
         write_files(tree.path, edited(exercise, edit))
     else:
         write_overlay(edit, tree / "wider")

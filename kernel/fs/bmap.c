@@ -47,7 +47,7 @@ static uint room_to_grow(const struct inode *ip, uint index)
 // be written again and again, so there it joins the transaction like any other.
 static void start_list(struct op *op, uint indirect)
 {
-  if (!journal_pool_is_large()) {
+  if (!pool_is_large()) {
     op_pin_new(op, indirect);
     return;
   }

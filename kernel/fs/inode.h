@@ -94,6 +94,7 @@ struct readahead {
 // Reads from a locked inode. Returns how many bytes.
 int readi(struct inode *ip, struct uio *to, uint offset, struct readahead *ra);
 void readahead_init(uint nbuf);
+bool pool_is_large(void); // can it hold several whole files?
 uint readahead_window(void);
 void readahead_stop(struct readahead *ra);
 

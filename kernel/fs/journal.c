@@ -36,11 +36,6 @@ void journal_init(uint nbuf)
   budget.limit = MAX(nbuf / 2, MIN_NBUF - 4);
 }
 
-bool journal_pool_is_large(void)
-{
-  return budget.limit >= 2 * MAXFILE;
-}
-
 uint journal_locked(const struct volume *vol)
 {
   return vol->journal.state == WRITABLE ? vol->journal.count - vol->journal.committed : 0;

@@ -23,9 +23,6 @@ struct op {
 
 void journal_init(uint nbuf);
 
-// Can the pool hold several whole files as delayed writes?
-bool journal_pool_is_large(void);
-
 // Reserves log slots and buffers. Hold no lock. -EROFS if the volume cannot be changed,
 // and -EIO if its disk stops answering meanwhile.
 int begin_op(struct op *op, struct volume *vol, uint blocks);

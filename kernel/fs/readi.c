@@ -5,8 +5,8 @@
 // half is used, so the disk works while the reader does.
 //
 // A disk charges mostly by the request, so it pays to open the window in a few large
-// steps. That is a safe bet on a reader that began at the start and has never moved its
-// offset. Any other may be reading at random, and must first show a habit.
+// steps. That is a safe bet if the pool is large, and the reader began at the start and
+// has never moved its offset. Any other must first show a habit.
 #include "fs/inode.h"
 #include "fs/log.h"
 
@@ -15,7 +15,7 @@
 #define SMALL_WINDOW 8
 
 // How many times its run a reader may have fetched: on its first call, on later ones,
-// and if it did not come straight from the start.
+// and if it is no safe bet.
 enum { FIRST_BET = 4, SAFE_BET = 8, WARY_BET = 3 };
 
 static uint pool_size, nreaders;
@@ -23,6 +23,11 @@ static uint pool_size, nreaders;
 void readahead_init(uint nbuf)
 {
   pool_size = nbuf;
+}
+
+bool pool_is_large(void)
+{
+  return pool_size >= 4 * MAXFILE;
 }
 
 // A reader has a share of the pool from its first read until its last.
@@ -45,12 +50,14 @@ uint readahead_window(void)
 {
   uint readers = __atomic_load_n(&nreaders, __ATOMIC_RELAXED);
   uint share = pool_size / MAX(readers, 1), limit = bctl(BCTL_READAHEAD, BCTL_GET);
+  if (!pool_is_large())
+    limit = MIN(limit, BCTL_MOST_AHEAD / 2);
   return share > 2 ? MIN(limit, (share - 2) / 2) : 0;
 }
 
-static bool is_from_the_start(const struct readahead *ra)
+static bool is_safe_bet(const struct readahead *ra)
 {
-  return ra->start == 0 && !ra->has_moved;
+  return ra->start == 0 && !ra->has_moved && pool_is_large();
 }
 
 // Where the window of a streaming reader ends, if it is at file block `index`. Others may
@@ -60,7 +67,7 @@ static uint bet(const struct readahead *ra, uint index)
   uint first = ra->start / BSIZE, wary = first + 1 + WARY_BET * (index - first);
   uint safe = DIV_ROUND_UP(ra->promised, BSIZE) * (ra->next == 0 ? FIRST_BET : SAFE_BET);
 
-  return is_from_the_start(ra) ? MAX(wary, MIN(safe, index + 1 + pool_size / 16)) : wary;
+  return is_safe_bet(ra) ? MAX(wary, MIN(safe, index + 1 + pool_size / 16)) : wary;
 }
 
 // The reader is at file block `index`, and should have all below the result on its way.
@@ -77,8 +84,8 @@ static uint horizon(const struct inode *ip, const struct readahead *ra, uint ind
 // Lists the disk blocks to read ahead now, if any. A failure here only shortens the list.
 static uint plan(struct inode *ip, struct readahead *ra, uint index, uint *ahead)
 {
-  // A window that is still opening would otherwise grow by many small requests.
-  if (index < ra->half_way)
+  // So fast a window would otherwise grow by many small requests.
+  if (is_safe_bet(ra) && index < ra->half_way)
     return 0;
   uint from = MAX(ra->fetched, index + 1), to = horizon(ip, ra, index);
   uint have = from - (index + 1), want = to - (index + 1);
@@ -132,8 +139,7 @@ static void begin_read(struct readahead *ra, uint offset, uint end, uint size)
     ra->promised = ra->fetched = ra->half_way = 0;
   }
   ra->promised = MAX(ra->promised, end);
-  bool habit =
-      is_from_the_start(ra) ? end > BSIZE : offset - ra->start >= MIN_RUN * BSIZE;
+  bool habit = is_safe_bet(ra) ? end > BSIZE : offset - ra->start >= MIN_RUN * BSIZE;
   ra->streaming = habit && end < size;
   set_share(ra, end < size);
 }
