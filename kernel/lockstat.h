@@ -12,7 +12,7 @@ struct lockstat {
   uint64 contended; // the times that it was held by another, and had to be waited for
 };
 
-// bctl(BCTL_LOCKSTAT, count, struct lockstat *) fills in up to `count`, and returns how
-// many. Counting begins at the first such call. It has no system call of its own, because
-// every unused number belongs to coursework.
+// bctl(BCTL_LOCKSTAT, LOCK_NAMES, struct lockstat[LOCK_NAMES]) returns how many it filled
+// in. Counting begins at the first such call, and lasts until the next boot. It has no
+// system call of its own, because every unused number belongs to coursework.
 #define BCTL_LOCKSTAT 15

@@ -130,12 +130,12 @@ def test_reading_in_order_takes_few_requests_and_no_block_twice(guest_with, chun
 
 
 @both_queues
-def test_a_whole_file_takes_four_requests_and_a_short_one_takes_one(guest_with, queue):
-    """The direct blocks, the indirect block, a first window, and all the rest."""
+def test_a_whole_file_takes_three_requests_and_a_short_one_takes_one(guest_with, queue):
+    """The direct blocks, the indirect block and the rest. The first file needs one window more."""
     long, short = 250 * BSIZE, 9 * BSIZE
     guest = guest_with(files_of("tape", 6, long) | files_of("memo", 6, short), queue=queue)
     guest.do("read tape 6 1 1", "read memo 6 1 1", "bctl drop", "read memo 1 1 1")  # the inodes
-    assert guest.cost(f"read tape 6 {long} 4096").reads <= 6 * 4
+    assert guest.cost(f"read tape 6 {long} 4096").reads <= 6 * 3 + 1
     assert guest.cost(f"read memo 6 {short} 3000").reads == 6
 
 
@@ -144,6 +144,13 @@ def test_a_reader_that_stops_early_wastes_a_bounded_share(guest_with):
     assert guest.cost(f"read tape 4 {2 * BSIZE} {2 * BSIZE}").blocks_read <= 4 * 8 + LOOKUP
     guest.do("bctl drop")
     assert guest.cost(f"read tape 4 {10 * BSIZE} 1024").blocks_read <= 4 * 81 + LOOKUP
+
+
+def test_a_habit_of_reading_whole_files_misleads_only_once(guest_with):
+    size = 250 * BSIZE
+    guest = guest_with(files_of("tape", 1, size) | files_of("reel", 5, size))
+    guest.do(f"read tape 1 {size} 4096")
+    assert 250 < guest.cost(f"read reel 5 {8 * BSIZE} 4096").blocks_read <= 251 + 4 * 65 + LOOKUP
 
 
 def test_read_ahead_begins_where_the_cached_part_of_a_file_ends(guest_with):

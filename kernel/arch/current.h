@@ -55,6 +55,7 @@ struct proc {
   struct space space;
   struct file *files[NOFILE];
   struct inode *cwd;
+  bool reads_whole_files; // for read-ahead: it did so last time
   char name[16];
 } OWN_CACHE_LINE;
 

@@ -57,8 +57,8 @@ static void start_list(struct op *op, uint indirect)
   bdwrite(bp);
 }
 
-// Gets an indirect block's buffer, to be changed. Once it has succeeded in an operation,
-// it can fail only if the disk does.
+// Gets an indirect block's buffer, to change and give to put_list. The caller owns no
+// other. Once this has succeeded in an operation, it can fail only if the disk does.
 static int get_list(struct op *op, uint indirect, struct buf **result)
 {
   if (!is_fresh(op->vol, indirect))
@@ -67,6 +67,7 @@ static int get_list(struct op *op, uint indirect, struct buf **result)
   return *result ? 0 : -EIO;
 }
 
+// The journal will write a locked one. Any other is fresh, and is written as data is.
 static void put_list(struct buf *bp)
 {
   if (bp->flags & B_LOCKED)
@@ -160,7 +161,7 @@ static int free_list(struct op *op, uint *list, uint keep, uint count)
 static int free_indirect(struct op *op, uint indirect, uint *list, uint keep)
 {
   int error = free_list(op, list, keep, NINDIRECT);
-  struct buf *bp = getblk(op->vol->dev, indirect);
+  struct buf *bp = getblk(op->vol->dev, indirect); // all of it is replaced, so no read
   memcpy(bp->data, list, BSIZE);
   put_list(bp);
   return error;

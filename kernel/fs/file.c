@@ -13,7 +13,7 @@
 // One for every descriptor, so the table cannot run out.
 static struct file files[NPROC * NOFILE];
 
-// Each hart looks in its own part of the table first, so that no two meet here.
+// Each hart looks in its own part of the table first, so that they seldom meet.
 static struct file *file_alloc(enum file_kind kind, bool readable, bool writable)
 {
   uint at = current->hart * (LENGTH(files) / NCPU);

@@ -169,6 +169,18 @@ static void give_back(struct inode *ip)
   release(&table.lock);
 }
 
+// As ipin, but it may read ahead. Only a block's first inode is likely to find it absent.
+static int pin_new_inode(struct op *op, const struct inode *ip)
+{
+  if (ip->inum % IPB == 0) {
+    struct buf *bp = read_table(ip->vol, block_of(ip));
+    if (!bp)
+      return -EIO;
+    brelse(bp);
+  }
+  return ipin(op, ip);
+}
+
 int ialloc(struct op *op, short type, struct inode **result)
 {
   struct volume *vol = op->vol;
@@ -185,11 +197,7 @@ int ialloc(struct op *op, short type, struct inode **result)
   if (!ip)
     return -ENFILE;
 
-  // Only a block's first inode is likely to find it absent. ipin reports any failure.
-  struct buf *bp = inum % IPB == 0 ? read_table(vol, block_of(ip)) : NULL;
-  if (bp)
-    brelse(bp);
-  int error = ipin(op, ip);
+  int error = pin_new_inode(op, ip);
   if (error) {
     give_back(ip);
     return error;

@@ -86,6 +86,7 @@ struct readahead {
   uint fetched;     // reads of the file blocks below this have been started
   uint half_way;    // ... and it needs no more until it is at this one
   bool has_moved;   // it has set its offset
+  bool wants_all;   // its process read the last file whole
   bool has_missed;  // it has wanted a block that was not in the pool
   bool streaming;   // the run is long enough to bet on
   bool has_share;   // it is counted among those who share the pool

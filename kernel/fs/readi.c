@@ -6,7 +6,9 @@
 //
 // A disk charges mostly by the request, so it pays to open the window in a few large
 // steps. That is a safe bet if the pool is large, and the reader began at the start and
-// has never moved its offset. Any other must first show a habit.
+// has never moved its offset. Any other must first show a habit. A process that read its
+// last long file to the end will most likely do so again, and gets all of the next.
+#include "arch/current.h"
 #include "fs/inode.h"
 #include "fs/log.h"
 
@@ -67,6 +69,8 @@ static uint bet(const struct readahead *ra, uint index)
   uint first = ra->start / BSIZE, wary = first + 1 + WARY_BET * (index - first);
   uint safe = DIV_ROUND_UP(ra->promised, BSIZE) * (ra->next == 0 ? FIRST_BET : SAFE_BET);
 
+  if (ra->wants_all)
+    safe = MAXFILE;
   return is_safe_bet(ra) ? MAX(wary, MIN(safe, index + 1 + pool_size / 16)) : wary;
 }
 
@@ -132,6 +136,17 @@ static int read_block(struct inode *ip, struct readahead *ra, uint offset, uint 
   return moved == count ? (int)count : -EFAULT;
 }
 
+// A wrong guess costs one file, and is not repeated until the process has read another
+// whole.
+static void learn_habit(struct readahead *ra, uint end, uint size)
+{
+  if (!is_safe_bet(ra) || size <= NDIRECT * BSIZE)
+    return;
+  if (ra->next == 0)
+    ra->wants_all = current->reads_whole_files;
+  current->reads_whole_files = end == size;
+}
+
 static void begin_read(struct readahead *ra, uint offset, uint end, uint size)
 {
   if (offset != ra->next) {
@@ -139,6 +154,7 @@ static void begin_read(struct readahead *ra, uint offset, uint end, uint size)
     ra->promised = ra->fetched = ra->half_way = 0;
   }
   ra->promised = MAX(ra->promised, end);
+  learn_habit(ra, end, size);
   bool habit = is_safe_bet(ra) ? end > BSIZE : offset - ra->start >= MIN_RUN * BSIZE;
   ra->streaming = habit && end < size;
   set_share(ra, end < size);

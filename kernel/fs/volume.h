@@ -79,8 +79,10 @@ struct volume {
   struct spinlock alloc_lock;
   struct bitset taken; // blocks that must not be allocated
   struct bitset freed; // those of them that a commit or a checkpoint will release
-  struct bitset fresh; // data that the running transaction is about to make visible
-  uint rotor;          // where the search for a new extent starts
+  // Data and new indirect blocks, which are not logged: the running transaction is about
+  // to make them visible. It is cleared only while the journal is closed.
+  struct bitset fresh;
+  uint rotor; // where the search for a new extent starts
 
   // Guarded by the inode table's lock.
   struct bitset inodes_taken;

@@ -1,5 +1,6 @@
-// Writing a file. Its data bypasses the journal: only the inode, the indirect block and
-// the bitmap join the transaction, and the commit sends the data to the disk before them.
+// Writing a file. Its data bypasses the journal: only the inode, the bitmap and an old
+// indirect block join the transaction, and the commit sends the data to the disk before
+// them.
 #include "bio/hints.h"
 #include "fs/balloc.h"
 #include "fs/inode.h"

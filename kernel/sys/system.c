@@ -50,9 +50,9 @@ long sys_bstat(const struct args *args)
 static long report_locks(const struct args *args)
 {
   struct lockstat totals[LOCK_NAMES];
-  int names = lockcount_totals(totals), count = MIN(names, (int)args->a1);
-  if (count < 0)
+  if ((int)args->a1 < LOCK_NAMES)
     return -EINVAL;
+  int count = lockcount_totals(totals);
   return copy_to_user(args->a2, totals, count * sizeof *totals) < 0 ? -EFAULT : count;
 }
 

@@ -9,9 +9,9 @@
 //   To                                               hold
 //   search a queue                                   either lock
 //   change a queue, or the block of a buffer on it   both
-//   set or clear B_BUSY                              the queue's
+//   set or clear B_BUSY                              the queue's, if it is on one
 //   use the other flags, or the marks,
-//     of a buffer that you own                       either
+//     of a buffer that you own                       either; to read its flags, none
 //     of a buffer that is not busy                   the queue's
 //     of a buffer that another may own               both
 //
