@@ -17,6 +17,7 @@ class Result:
     row: Row
     bio6: Cost
     xv6: Cost | None
+    quickest: int  # of bio6's runs, in microseconds: the one that the host disturbed least
 
     @property
     def workload(self) -> str:
@@ -26,10 +27,9 @@ class Result:
     def speedup(self) -> float | None:
         return self.xv6.microseconds / self.bio6.microseconds if self.xv6 else None
 
-    @property
-    def mib_a_second(self) -> float | None:
+    def mib_a_second(self, best: bool = False) -> float | None:
         mib = self.row.case.workload.bytes_reread / 2**20
-        return mib / (self.bio6.microseconds / 1e6) if mib else None
+        return mib * 1e6 / (self.quickest if best else self.bio6.microseconds) if mib else None
 
     def per_random_read(self, total: int) -> float | None:
         reads = self.row.case.workload.random_reads
@@ -37,29 +37,34 @@ class Result:
 
 
 Results = list[tuple[Section, list[Result]]]
+Entrant = tuple[System, Case]
 
 
 class Bench:
     def __init__(self, bio6: System, sharded: System | None, xv6: System | None,
                  runs: int) -> None:
         self.bio6, self.sharded, self.xv6, self.runs = bio6, sharded, xv6, runs
-        self._samples: dict[tuple[System, Case], list[Cost]] = {}  # sections share some cases
+        self._samples: dict[Entrant, list[Cost]] = {}  # sections share some cases
 
     def run(self, section: Section) -> list[Result]:
-        """A handout has no other design, and so leaves out the rows of `sharded`."""
-        return [self._run_row(row, system, section.beside_xv6) for row in section.rows
-                if (system := self.sharded if row.case.sharded else self.bio6)]
-
-    def _run_row(self, row: Row, bio6: System, beside_xv6: bool) -> Result:
-        entrants = [(bio6, row.case)]
-        if self.xv6 and beside_xv6 and row.case.workload.runs_on_xv6:
-            entrants.append((self.xv6, replace(row.case, nbuf=None)))  # its pool is fixed
-        # They take turns, so that a busy moment on the host slows both.
+        """The rows and the kernels take turns, so that a busy moment on the host slows them all.
+        A handout has no other design, and so leaves out the rows of `sharded`."""
+        contests = [(row, self._entrants(row, system, section.beside_xv6)) for row in section.rows
+                    if (system := self.sharded if row.case.sharded else self.bio6)]
         for _ in range(self.runs):
-            for system, case in entrants:
+            for system, case in (entrant for _, entrants in contests for entrant in entrants):
                 self._add_sample(system, case)
-        ours, *theirs = (median(self._samples[entrant]) for entrant in entrants)
-        return Result(row, ours, theirs[0] if theirs else None)
+        return [self._result(*contest) for contest in contests]
+
+    def _entrants(self, row: Row, bio6: System, beside_xv6: bool) -> list[Entrant]:
+        if self.xv6 and beside_xv6 and row.case.workload.runs_on_xv6:
+            return [(bio6, row.case), (self.xv6, replace(row.case, nbuf=None))]  # its pool is fixed
+        return [(bio6, row.case)]
+
+    def _result(self, row: Row, entrants: list[Entrant]) -> Result:
+        ours, *theirs = (self._samples[entrant] for entrant in entrants)
+        return Result(row, median(ours), median(theirs[0]) if theirs else None,
+                      min(cost.microseconds for cost in ours))
 
     def _add_sample(self, system: System, case: Case) -> None:
         samples = self._samples.setdefault((system, case), [])

@@ -18,15 +18,15 @@ def first_like(result: Result, results: list[Result]) -> Result:
     return next(other for other in results if other.workload == result.workload)
 
 
-def gain(result: Result, results: list[Result]) -> float | None:
+def gain(result: Result, results: list[Result], best: bool = False) -> float | None:
     """Its throughput over that of the section's first row with the same workload."""
-    ours, first = result.mib_a_second, first_like(result, results).mib_a_second
+    ours, first = result.mib_a_second(best), first_like(result, results).mib_a_second(best)
     return ours / first if ours and first else None
 
 
 def slowdown(result: Result, results: list[Result]) -> float | None:
     """Its time over that of the section's first row with the same workload."""
-    if not result.row.setting or result.row.case.count_instructions or result.mib_a_second:
+    if not result.row.setting or result.row.case.count_instructions or result.mib_a_second():
         return None
     return result.bio6.microseconds / first_like(result, results).bio6.microseconds
 
@@ -46,8 +46,10 @@ def record(result: Result, results: list[Result]) -> Record:
         "instructions/hit": figure(result.per_random_read(ours.instructions) if counted else None),
         "ms": figure(None if counted else ours.microseconds / 1000, 1),
         "time/first": figure(slowdown(result, results), 2),
-        "MiB/s": figure(result.mib_a_second),
+        "MiB/s": figure(result.mib_a_second()),
         "rate/first": figure(gain(result, results), 2),
+        "best MiB/s": figure(result.mib_a_second(best=True)),
+        "best/first": figure(gain(result, results, best=True), 2),
         "xv6 requests": figure(xv6.requests if xv6 else None),
         "xv6 ms": figure(xv6.microseconds / 1000 if xv6 else None, 1),
         "xv6/bio6": figure(result.speedup, 1),
@@ -79,7 +81,7 @@ def preamble(runs: int) -> str:
 Each figure is the median of {runs} run{'s' * (runs > 1)}, each on a fresh machine and disk.
 Requests, blocks read and written, and flushes are QEMU's counts. Times are the host's, and
 include a final sync. `time/first` and `rate/first` compare a row with the first of its workload.
-`xv6/bio6` is the ratio of the times.
+`best` is from the quickest run, and `xv6/bio6` is the ratio of the times.
 """
 
 

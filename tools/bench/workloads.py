@@ -75,8 +75,8 @@ def hits(nbuf: int) -> Workload:
 
 
 def rereads(name: str, job: str, readers: int, size: int) -> Workload:
-    """Each reader goes through a cached file of its own, until it has read 256 MiB."""
-    line, each = f"{job} {readers} {size} {4 * KIB}", 256 * KIB * KIB
+    """Each reader goes through a cached file of its own, until it has read 64 MiB."""
+    line, each = f"{job} {readers} {size} {4 * KIB}", 64 * KIB * KIB
     return Workload(name, (f"{line} {each // size}",), inputs=Files(readers, size),
                     warm_up=(f"{line} 50",), bytes_reread=readers * each)
 
